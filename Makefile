@@ -9,7 +9,7 @@ MOMENT_TABLES := westerlund2005_table1 pedroni1999_table2 pedroni1999_table3 \
 	guw2008_table1 guw2008_table2 guw2008_table3 guw2008_table4
 PAPERS := pedroni1999 westerlund2005 guw2008 gutierrez2005 hatemij2018
 
-.PHONY: tables reproduce results test lint wheel-check validate test-cluster bench pin
+.PHONY: tables reproduce results test lint wheel-check validate test-cluster bench pin declarations
 
 tables: $(READY)
 	$(REPRODUCE) $(MOMENT_TABLES)
@@ -25,12 +25,16 @@ results: $(READY)
 	$(BIN)/python scripts/publish_results.py $(OUT) results
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests' functions and the manual's tables of options.
+declarations: $(READY)
+	$(BIN)/python scripts/write_declarations.py
 
 wheel-check: $(READY)
 	rm -rf dist

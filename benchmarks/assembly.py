@@ -16,16 +16,17 @@ ARITHMETIC = r"\tv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)"
 def main() -> None:
     from cointsim.dgp import _random_walks
     from cointsim.dgp._streams import Streams, stream_key
-    from cointsim.simulate._nulls import Inputs
-    from cointsim.statistics import _gregory_hansen, _guw, _limits
+    from cointsim.nulls._gaussian import Inputs
+    from cointsim.statistics.cointegration import _gregory_hansen, _guw
+    from cointsim.statistics.limits import _functionals
 
     walks = _random_walks.RandomWalks(units=2, periods=60)
     panels = walks.draw(Streams.start(stream_key(0), 0, 1))
-    for statistic in (_limits.WesterlundLimit(), _guw.Guw(), _gregory_hansen.GregoryHansenUnit()):
+    for statistic in (_functionals.WesterlundLimit(), _guw.Guw(), _gregory_hansen.GregoryHansenUnit()):
         statistic.evaluator(walks.design, Inputs())(panels)
     kernels = {
         "random walks": _random_walks._gaussian_kernel,
-        "Brownian functionals": _limits._ecm_kernel,
+        "Brownian functionals": _functionals._ecm_kernel,
         "error-correction regression": _guw._unit_kernel,
         "break search": _gregory_hansen._unit_kernel,
     }

@@ -8,7 +8,7 @@ import time
 from distributed import Client, LocalCluster, get_task_stream
 from timing import MOMENT_TABLE, ROOT, report, run_afresh, seconds
 
-from cointsim.simulate._blocks import Job
+from cointsim.simulate.execution._blocks import Job
 
 # Each case runs in its own process, so that the peak is its own. The small run loads the kernels.
 MEASURE = """

@@ -13,11 +13,11 @@ from timing import MOMENT_TABLE, ROOT, all_cores, in_turn, report, run_afresh, s
 
 import cointsim
 from cointsim._core.panels import Design, Panels, aligned
+from cointsim.dgp._draws import replicate
 from cointsim.dgp._random_walks import RandomWalks
 from cointsim.dgp._streams import Streams, _normal_kernel, stream_key
-from cointsim.simulate._bootstrap import resamplers
-from cointsim.simulate._draws import replicate
-from cointsim.simulate._nulls import Inputs
+from cointsim.nulls._gaussian import Inputs
+from cointsim.nulls.bootstrap._schemes import resamplers
 from cointsim.statistics._catalogue import STATISTICS
 
 KEY = stream_key("benchmark")
@@ -43,13 +43,14 @@ def compare(name: str, theirs: float, ours: float) -> None:
 def moment_table(cores: set[int]) -> None:
     np.testing.assert_allclose(baselines.batched_numpy(25)[:3], baselines.lstsq_loop(3), 1e-6)
     draws, state, out = 200_000, Streams.start(KEY, 0, 64).state, aligned(64, 250)
-    works = {
-        draws: lambda: run_afresh(MOMENT_TABLE, replications=draws, workers=1),
-        10_000: lambda: baselines.batched_numpy(10_000),
-        1000: lambda: baselines.lstsq_loop(1000),
-        5000 * out.size: lambda: [_normal_kernel(state, out) for _ in range(5000)],
-    }
-    ours, batched, looped, normal = np.divide(in_turn(*works.values(), repeats=7), list(works))
+    counts, works = zip(
+        (draws, lambda: run_afresh(MOMENT_TABLE, replications=draws, workers=1)),
+        (10_000, lambda: baselines.batched_numpy(10_000)),
+        (1000, lambda: baselines.lstsq_loop(1000)),
+        (5000 * out.size, lambda: [_normal_kernel(state, out) for _ in range(5000)]),
+        strict=True,
+    )
+    ours, batched, looped, normal = np.divide(in_turn(*works, repeats=7), counts)
     compare("Moment table, whole run, against batched NumPy", batched, ours)
     compare("Moment table, whole run, against a loop over lstsq", looped, ours)
     report(

@@ -8,26 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cointsim._core.errors import ConfigError, InputError, PanelError, RunError, StoreError
+from cointsim.statistics._catalogue import TESTS as _TESTS
 
 if TYPE_CHECKING:
-    from cointsim.inference._api import (
-        cd,
-        fisher,
-        gregory_hansen,
-        guw,
-        harris_tzavalis,
-        hidden,
-        ips,
-        kao,
-        llc,
-        pedroni,
-        westerlund,
-    )
+    from cointsim.inference._api import *  # noqa: F403 (a function for each test)
     from cointsim.inference._critical_values import critical_values
-    from cointsim.inference._example import example_panel
     from cointsim.inference._result import Result
-    from cointsim.simulate._engine import run
-    from cointsim.simulate._surfaces import ExtrapolationWarning, Surface, surface
+    from cointsim.panels._example import example_panel
+    from cointsim.simulate.execution._engine import run
+    from cointsim.simulate.store._surface import ExtrapolationWarning, Surface, surface
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,29 +28,19 @@ __all__ = [
     "RunError",
     "StoreError",
     "Surface",
-    "cd",
     "critical_values",
     "example_panel",
-    "fisher",
-    "gregory_hansen",
-    "guw",
-    "harris_tzavalis",
-    "hidden",
-    "ips",
-    "kao",
-    "llc",
-    "pedroni",
     "run",
     "surface",
-    "westerlund",
 ]
+__all__ += list(_TESTS)
 
 _HOMES = {
     "Result": "inference._result",
     "critical_values": "inference._critical_values",
-    "example_panel": "inference._example",
-    "run": "simulate._engine",
-    **dict.fromkeys(("ExtrapolationWarning", "Surface", "surface"), "simulate._surfaces"),
+    "example_panel": "panels._example",
+    "run": "simulate.execution._engine",
+    **dict.fromkeys(("ExtrapolationWarning", "Surface", "surface"), "simulate.store._surface"),
 }
 
 

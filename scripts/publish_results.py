@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from cointsim.simulate._store import read_store, write_store
+from cointsim.simulate.store._zarr import read_store, write_store
 
 
 def publish(runs: Path, results: Path) -> None:

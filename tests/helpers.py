@@ -11,18 +11,22 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from cointsim._core.panels import Design, Panels, by_lane
+from cointsim._core.panels import Design, Panels, by_lane, by_replication
 from cointsim.cli import main
-from cointsim.simulate._nulls import Inputs
-from cointsim.simulate._store import read_store
+from cointsim.dgp._streams import Streams, stream_key
+from cointsim.nulls._gaussian import Inputs
+from cointsim.simulate.store._zarr import read_store
+from cointsim.statistics._catalogue import STATISTICS
 
 ROOT = Path(__file__).resolve().parents[1]
+OUTSIDE = Path(os.environ.get("COINTSIM_TEST_FILES", ROOT.parent / "shared"))
+KINDS = ["none", "constant", "trend"]
 COMMAND = [sys.executable, "-m", "cointsim"]
 
 
 def outside(relative):
     """A file of real data or of another paper's figures, which cannot be shipped. Skips without it."""
-    path = Path(os.environ.get("COINTSIM_TEST_FILES", ROOT.parent / "shared")) / relative
+    path = OUTSIDE / relative
     if not path.exists():
         pytest.skip(f"needs {relative} in the folder COINTSIM_TEST_FILES")
     return path
@@ -48,6 +52,10 @@ def as_panels(y, x, factors):
     return Panels(by_lane(values), by_lane(factors.swapaxes(1, 2))), design
 
 
+def make(name, **options):
+    return STATISTICS[name](**options)
+
+
 def values_of(statistic, y, x, factors, spans=None):
     panels, design = as_panels(y, x, factors)
     design = Design(spans or design.spans, design.regressors, design.factors)
@@ -56,7 +64,13 @@ def values_of(statistic, y, x, factors, spans=None):
 
 
 def units_of(statistic, *data):
-    return statistic.unit_table(*as_panels(*data), Inputs())
+    return statistic.findings(*as_panels(*data), Inputs()).units
+
+
+def drawn(source, groups=100, key=0):
+    panels = source.draw(Streams.start(stream_key(key), 0, groups))
+    values = by_replication(panels.values)
+    return values[:, :, 0], values[:, :, 1], by_replication(panels.factors)
 
 
 def frame(units=6, periods=40, regressors=1, seed=0):

@@ -1,38 +1,66 @@
-"""Imports run one way, and the general layers name no paper."""
+"""Imports run one way at every depth, and the general layers name no paper."""
 
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
 
+import pytest
 from helpers import ROOT
 
 import cointsim
 
-RANK = {"_core": 0, "dgp": 1, "statistics": 1, "simulate": 2, "inference": 3, "report": 4}
+LAYERS = ["_core", "panels", "dgp", "statistics", "nulls", "simulate", "inference", "report", "cli"]
 POSIX_ONLY = {"fcntl", "resource", "pwd", "grp", "termios", "pty"}
 
 
 def imports(path):
+    """Those inside functions too. `from a import b` counts as a.b, since b may be a module."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            yield from (tuple(alias.name.split(".")) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0
-            yield node.module
+            yield from ((*node.module.split("."), alias.name) for alias in node.names)
 
 
-def test_imports_run_one_way_and_work_on_every_system():
-    for layer, rank in RANK.items():
-        paths = list((ROOT / "cointsim" / layer).rglob("*.py"))
-        assert len(paths) > 3
-        for path in paths:
-            for package, *rest in (name.split(".") for name in imports(path)):
-                assert package not in POSIX_ONLY, path
-                if package == "cointsim":
-                    assert rest[:1] == [layer] or (rest and RANK.get(rest[0], 9) < rank), (path, rest)
+IMPORTS = [
+    (path.relative_to(ROOT).with_suffix("").parts, target)
+    for layer in LAYERS
+    for path in (ROOT / "cointsim" / layer).rglob("*.py")
+    for target in imports(path)
+]
+INTERNAL = [(source, target) for source, target in IMPORTS if target[0] == "cointsim" and target[1:]]
+
+
+def check_no_circle(edges):
+    """An import joins the two files or folders that stand side by side where the paths part."""
+    order = TopologicalSorter()
+    for source, target in edges:
+        depth = 1 + next(k for k, (a, b) in enumerate(zip(source, target, strict=False)) if a != b)
+        order.add(source[:depth], target[:depth])
+    order.prepare()
+
+
+def test_layers_import_only_earlier_ones_and_work_on_every_system():
+    folders = {path.parent.name for path in ROOT.glob("cointsim/*/__init__.py")}
+    assert folders == set(LAYERS)
+    assert [edge for edge in IMPORTS if edge[1][0] in POSIX_ONLY] == []
+    for source, target in INTERNAL:
+        assert LAYERS.index(target[1]) <= LAYERS.index(source[1]), (source, target)
+
+
+def test_no_files_or_folders_import_each_other_in_a_circle():
+    check_no_circle(INTERNAL)
+    back = (
+        ("cointsim", "simulate", "summaries", "_digest"),
+        ("cointsim", "simulate", "config", "_yaml"),
+    )
+    with pytest.raises(CycleError):
+        check_no_circle([*INTERNAL, back])
 
 
 def test_the_engine_and_the_report_name_no_paper():
-    for path in [*(ROOT / "cointsim/simulate").glob("*.py"), *(ROOT / "cointsim/report").glob("*.*")]:
+    for path in [*(ROOT / "cointsim/simulate").rglob("*.py"), *(ROOT / "cointsim/report").glob("*.*")]:
         assert not re.search(
             "pedroni|westerlund|gengenbach|guw|gutierrez|hatemi|gregory",
             path.read_text(encoding="utf-8"),

@@ -1,8 +1,10 @@
 """What a user is told: notes, and the errors that the command line prints without a traceback."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -23,6 +25,15 @@ class StoreError(InputError):
 
 class RunError(RuntimeError):
     """A valid run could not go on: no workers, a full disk, an error in a user's function."""
+
+
+@contextmanager
+def located(where: str, mistakes: Any = (InputError, RunError)) -> Iterator[None]:
+    """Put the place in front of any mistake found inside."""
+    try:
+        yield
+    except mistakes as error:
+        raise ConfigError(f"{where}: {error}") from None
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

@@ -12,7 +12,7 @@ from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 
 from cointsim._core.errors import tell
-from cointsim._core.resources import cache_folder
+from cointsim._core.resources import cache_folder, module_hash
 
 _njit: Any = numba.njit  # its annotations leave out the options that skip wrappers and reference counts
 
@@ -84,8 +84,8 @@ def kernel(function: Callable) -> Any:
 
 def _attach_cache(dispatcher: Any) -> None:
     # Numba checks only a kernel's own file for changes, not the steps it calls. The folder's name
-    # covers every source file, so a stale kernel is never loaded.
-    folder = cache_folder(f"numba-{numba.__version__}")
+    # covers every file that it imports, so a stale kernel is never loaded.
+    folder = cache_folder(f"numba-{numba.__version__}/{module_hash(dispatcher.py_func.__module__)}")
     if folder is None:
         _announce()
         return

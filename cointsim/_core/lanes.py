@@ -10,7 +10,7 @@ compute both sides and choose with `where`.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -179,6 +179,28 @@ def gather(typing: Any, table: Any, positions: Any) -> Any:
         return result
 
     return (_REALS(table, _REALS), lower) if table.layout == "C" and table.dtype == types.float64 else None
+
+
+def _leaves(builder: Any, value: Any, kind: Any) -> Iterator[tuple[Any, Any]]:
+    if isinstance(kind, types.BaseTuple):
+        for position, inner in enumerate(kind.types):  # type: ignore[attr-defined]
+            yield from _leaves(builder, builder.extract_value(value, position), inner)
+    else:
+        yield value, kind
+
+
+@intrinsic
+def store(typing: Any, record: Any, out: Any) -> Any:
+    """Write a named tuple's fields, nested ones too, along a row of lanes that `records.new_rows` made."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(out)(context, builder, values[1]).data
+        for position, pair in enumerate(_leaves(builder, values[0], record)):
+            slot = builder.gep(data, [_INDEX(position)])
+            builder.store(_broadcast(context, builder, *pair, _REALS), slot, align=8)
+        return context.get_dummy_value()
+
+    return (types.none(record, out), lower) if out.layout == "C" and out.dtype == _REALS else None
 
 
 def _lane_array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any], owner: Any) -> Any:

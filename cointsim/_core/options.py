@@ -1,8 +1,9 @@
-"""Validated options, shared by YAML configs, Python keywords and command-line flags."""
+"""Validated options. One field declares a config key, a keyword, a flag and a row of the manual."""
 
 import re
 import reprlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,15 @@ class Options(BaseModel):
     def options_for(self, other: type["Options"]) -> dict[str, Any]:
         """The options that `other` also has."""
         return {name: value for name, value in self if name in other.model_fields}
+
+
+@dataclass(frozen=True)
+class Help:
+    """Marks a field as an option for users: `name: Annotated[type, Help("One sentence.")] = default`."""
+
+    text: str
+    given_as: Any = None  # the type that a function takes, where that is not the field's
+    on_data: bool = True  # False for what only an experiment can set
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -34,6 +44,8 @@ Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1)]
 Real = Annotated[float, BeforeValidator(_not_a_flag)]
 Probability = Annotated[Real, Field(gt=0, lt=1)]
 OneOrMore = BeforeValidator(as_list)
+Levels = Annotated[tuple[Probability, ...], OneOrMore, Field(min_length=1, max_length=100)]
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$", max_length=100)]
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import re
 import tempfile
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -20,11 +22,37 @@ def packaged(folder: str) -> Path:
 @cache
 def source_hash() -> str:
     """Identifies the compiled code, and all that turns a seed into a statistic's value."""
-    digest = hashlib.sha256()
-    for pattern in ("_core/*.py", "dgp/*.py", "statistics/*.py", "simulate/_digest.py"):
-        for path in sorted(PACKAGE.glob(pattern)):
-            digest.update(path.read_text(encoding="utf-8").encode())
-    return digest.hexdigest()[:16]
+    patterns = (
+        "_core/*.py",
+        "dgp/*.py",
+        "statistics/**/*.py",
+        "nulls/**/*.py",
+        "simulate/summaries/_digest.py",
+    )
+    return _hash_of(path for pattern in patterns for path in sorted(PACKAGE.glob(pattern)))
+
+
+@cache
+def module_hash(module: str) -> str:
+    """Identifies a module together with all that it imports from this package, directly or not."""
+    paths, waiting = set(), [module]
+    while waiting:
+        path = PACKAGE.parent.joinpath(*waiting.pop().split(".")).with_suffix(".py")
+        if path not in paths and path.is_file():
+            paths.add(path)
+            waiting += _imported_by(path)
+    return _hash_of(sorted(paths))
+
+
+@cache
+def _imported_by(path: Path) -> list[str]:
+    return re.findall(r"^from (cointsim\S*) import", path.read_text(encoding="utf-8"), re.MULTILINE)
+
+
+def _hash_of(paths: Iterable[Path]) -> str:
+    return hashlib.sha256("".join(path.read_text(encoding="utf-8") for path in paths).encode()).hexdigest()[
+        :16
+    ]
 
 
 @cache
@@ -35,9 +63,9 @@ def moments_hash() -> str:
 
 
 def cache_folder(name: str) -> Path | None:
-    """A writable folder for things that this version of the kernels can compute again, if there is one."""
+    """A writable folder, if there is one, for what can be computed again. `name` must identify the code."""
     chosen = os.environ.get("COINTSIM_CACHE")
-    folder = (Path(chosen) if chosen else user_cache_path("cointsim")) / source_hash() / name
+    folder = (Path(chosen) if chosen else user_cache_path("cointsim")) / name
     return _writable(folder) or _in_private_temp(name)
 
 
@@ -52,7 +80,7 @@ def _in_private_temp(name: str) -> Path | None:
         return None
     if os.name == "posix" and (status.st_uid != user or status.st_mode & 0o077):
         return None
-    return _writable(root / source_hash() / name)
+    return _writable(root / name)
 
 
 def _writable(folder: Path) -> Path | None:

@@ -1,4 +1,4 @@
-"""The tests as functions. Each keyword is also the command-line flag of the same name."""
+"""The tests as functions. `make declarations` writes this file from their classes."""
 
 import inspect
 from collections.abc import Mapping, Sequence
@@ -6,42 +6,52 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from cointsim.inference._apply import apply_test
 from cointsim.inference._result import Result
-from cointsim.statistics._rules import Deterministic, Window
 
-Columns = str | Sequence[str]
-Order = int | Literal["aic", "bic"] | tuple[int, int]
-AdfOrder = Order | Literal["maic", "step-down"]
-Bandwidth = int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"]
-Moments = Literal["simulated", "published"] | Mapping[str, Mapping[str, float]]
-Component = Literal["positive", "negative"] | None
-Decomposition = Literal["plain", "drift", "trend"]
+__all__ = [
+    "cd",
+    "fisher",
+    "gregory_hansen",
+    "guw",
+    "harris_tzavalis",
+    "hidden",
+    "ips",
+    "kao",
+    "llc",
+    "pedroni",
+    "westerlund",
+]
+_EVERY_TEST = """
+Every test takes:
+
+data: a DataFrame, an xarray Dataset, or the path of a file.
+y: The dependent variable's column.
+x: The regressors' columns.
+unit: The column that names the unit.
+time: The column that holds the date.
+p_value (simulated): Where the null distribution comes from.
+replications (4999): The number of null draws.
+seed (1): The seed of those draws.
+level (0.05): The level of the verdict.
+workers: Threads; unless given, one for each core.
+log (False): Take natural logarithms of every variable, or of the columns named.
+encoding: A text file's encoding, such as cp1252; a byte-order mark overrides it.
+decimal: The decimal mark.
+sheet: A workbook's sheet: its name, or its number from 1.
+date_format: A strptime format, such as %d/%m/%Y; %y gives no year after the current one.
+"""
 
 
 class Shared(TypedDict, total=False):
-    p_value: Literal["simulated", "asymptotic", "bootstrap"]
+    p_value: Literal["asymptotic", "simulated", "bootstrap"]
     replications: int
     seed: int
     level: float
-    demean: bool
+    workers: int | None
     log: bool | Sequence[str]
-    workers: int
-    encoding: str
-    decimal: Literal[".", ","]
-    sheet: str | int
-    date_format: str
-
-
-_SHARED = """
-    Every test takes:
-
-    data: a DataFrame in long form, an xarray Dataset, or the path of a CSV, Excel, Stata or Parquet file.
-    y, x, unit, time: column names. A MultiIndex or a Dataset can stand in for `unit` and `time`.
-    p_value: "simulated" (default) draws independent Gaussian random walks with the data's own design;
-        "bootstrap" also allows serial and cross-section dependence; "asymptotic" uses the limit.
-    replications (4999), seed (1): of those draws. level (0.05): of the verdict.
-    demean: subtract period means first. log: take logs of every variable, or of those named.
-    workers: threads (default: every core). encoding, decimal, sheet, date_format: for reading a file.
-    """
+    encoding: str | None
+    decimal: Literal[".", ","] | None
+    sheet: str | int | None
+    date_format: str | None
 
 
 def _call(name: str, arguments: dict[str, Any]) -> Result:
@@ -52,16 +62,17 @@ def _call(name: str, arguments: dict[str, Any]) -> Result:
 def pedroni(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "rule-of-thumb",
-    kernel: Window = "bartlett",
-    moments: Moments = "simulated",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    moments: Literal["simulated", "published"] | Mapping[str, Mapping[str, float]] = "simulated",
     weighted: bool = True,
     correct_rho: bool = True,
     net_of_drift: bool = True,
@@ -70,9 +81,25 @@ def pedroni(
     """Pedroni's (1999) seven tests of no cointegration.
 
     They look for a unit root in the residual of y = d[t] + β'x + e, fitted to each unit. `lags` is for
-    the ADF statistics and `bandwidth` for the others. `weighted=False` leaves the weights 1/L² out of
-    the panel statistics, and `correct_rho=False` leaves the kernel correction out of the rho statistics.
-    With a trend, `net_of_drift=False` estimates L² with no constant, as the paper does.
+    the ADF statistics and `bandwidth` for the others.
+
+    Panel statistics weight units by 1/L², the inverse long-run variance of Δy given Δx. Table 1 leaves
+    that weight off the variance in the panel ADF statistic, which would then change with the units of
+    y; here it is weighted as in the panel t. Each unit's sums are scaled by its own length.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    moments: The limit moments behind z; in Python also your own, as {statistic: {mean: ..., variance:
+        ...}}.
+    weighted: Weight the units by 1/L² in the panel statistics.
+    correct_rho: Correct the rho statistics for serial correlation.
+    net_of_drift: With a trend, take L² net of a constant; the paper does not, and its panel v then rejects
+        almost always when the series drift.
     """
     return _call("pedroni", dict(locals()))
 
@@ -80,18 +107,19 @@ def pedroni(
 def westerlund(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    version: Literal[2005, 2007] = 2007,
-    deterministic: Deterministic = "constant",
-    lags: Order = "aic",
-    leads: Order | Literal["same"] = 0,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] = "aic",
+    leads: int | Literal["aic", "bic"] | tuple[int, int] | Literal["same"] = 0,
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "rule-of-thumb",
-    kernel: Window = "bartlett",
-    moments: Moments = "simulated",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    version: Literal[2005, 2007] = 2007,
+    moments: Literal["simulated", "published"] | Mapping[str, Mapping[str, float]] = "simulated",
     dof_correction: bool = True,
     pooled_variance: bool = False,
     defactor: bool = False,
@@ -102,12 +130,27 @@ def westerlund(
 ) -> Result:
     """Westerlund's (2005, 2007) four error-correction tests of no cointegration.
 
-    They test α = 0 in Δy = d[t] + α y[t-1] + φ'x[t-1] + lags of Δy + leads and lags of Δx. Version 2007
-    is Stata's xtwest; a (low, high) range searches as xtwest does, while "aic" and "bic" compare on a
-    common sample. `defactor` first removes each variable's principal components: `n_factors` of them,
-    or as many as IC1 finds. `bootstrap` chooses the scheme behind p_value="bootstrap".
-    `dof_correction=False` (2007) puts n for n - k. `pooled_variance=True` (2005) takes the panel t's
-    variance from the pooled regression, as that paper's application does.
+    They test α = 0 in Δy[t] = d[t] + α y[t-1] + φ'x[t-1] + lags of Δy + leads and lags of Δx. A (low, high)
+    range of orders is searched as Stata's xtwest does, while "aic" and "bic" compare on a common sample.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a criterion, or a range to search.
+    leads: Leads of the changes in x: given like the lags, or the same as them.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    version: 2007 is Stata's xtwest; 2005 has no long-run correction, and takes RSS/n as the variance.
+    moments: The limit moments behind z; in Python also your own, as {statistic: {mean: ..., variance:
+        ...}}.
+    dof_correction: In version 2007, n - k and not n in the variances and the alpha statistics.
+    pooled_variance: In version 2005, the panel t takes the pooled regression's variance, as its application
+        does.
+    defactor: Remove each variable's principal components first.
+    n_factors: How many components to remove, from all variables or from each; unless given, by IC1.
+    max_factors: The most principal components that IC1 considers.
+    bootstrap: The scheme behind the p-values called bootstrap.
     """
     return _call("westerlund", dict(locals()))
 
@@ -115,21 +158,22 @@ def westerlund(
 def guw(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    model: Literal[1, 2, 3, 4, 5] | None = None,
-    lags: Order = "bic",
-    leads: Order | Literal["same"] = 0,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] = "bic",
+    leads: int | Literal["aic", "bic"] | tuple[int, int] | Literal["same"] = 0,
     max_lags: int | None = None,
-    factors: Literal["averages", "components", "none"] | Columns = "averages",
+    model: Literal[1, 2, 3, 4, 5] | None = None,
+    factors: Literal["averages", "components", "none"] | str | Sequence[str] = "averages",
     n_factors: int | None = None,
     max_factors: int = 5,
-    relation: Sequence[float] | None = None,
+    relation: float | Sequence[float] | None = None,
     truncate: bool = True,
-    epsilon: float = 1e-5,
+    epsilon: float = 1e-05,
     dof_correction: bool | Literal["levels"] = False,
     moments: Literal["simulated", "published"] = "simulated",
     **shared: Unpack[Shared],
@@ -137,10 +181,24 @@ def guw(
     """Gengenbach, Urbain and Westerlund's (2008) error-correction tests with common factors.
 
     Each unit's model includes the factors' lagged levels and differences. The panel statistics are the
-    means of the units' t ratios on y[t-1] and Wald statistics on all the levels, truncated at the
-    `epsilon` tails of their limits. `factors` is cross-section averages, principal components
-    (`n_factors`, or by IC1; of y - relation'x if given), or the names of columns of observed factors.
-    `model` 1 to 3 equal the three `deterministic` cases; 4 and 5 restrict the constant or the trend.
+    means of the units' t ratios on y[t-1] and Wald statistics on all the levels.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a criterion, or a range to search.
+    leads: Leads of the changes in x: given like the lags, or the same as them.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    model: 1 to 3 equal the deterministic cases; 4 and 5 put the constant or the trend inside the
+        error-correction term, and have only the Wald test.
+    factors: Cross-section averages, principal components, none, or the columns of observed factors.
+    n_factors: How many principal components; unless given, by IC1.
+    max_factors: The most principal components that IC1 considers.
+    relation: Take the components from y less these slopes times x.
+    truncate: Truncate the unit statistics in the tails of their limits.
+    epsilon: The tail probability that sets the truncation.
+    dof_correction: n - k in the error variance; with levels, k counts only those.
+    moments: The limit moments that set the truncation.
     """
     return _call("guw", dict(locals()))
 
@@ -148,24 +206,35 @@ def guw(
 def gregory_hansen(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    shift: Literal["level", "trend", "regime"] = "level",
     deterministic: Literal["constant"] = "constant",
-    lags: AdfOrder = "aic",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "rule-of-thumb",
-    kernel: Window = "bartlett",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    shift: Literal["level", "trend", "regime"] = "level",
     trim: float = 0.15,
     **shared: Unpack[Shared],
 ) -> Result:
     """Gregory and Hansen's (1996) tests of no cointegration against a break, pooled as in Gutierrez (2005).
 
-    ADF*, Zt* and Za* are the least statistics over the break dates, less `trim` at each end. Their
-    p-values, simulated at each unit's length, are pooled in three ways. `result.units` gives each
-    break as the last date of the first regime.
+    ADF*, Zt* and Za* are the least statistics over the break dates. Their p-values, simulated at each
+    unit's length, are pooled in three ways. `result.units` gives each break as the last date of the
+    first regime.
+
+    deterministic: Always a constant; shift adds a trend.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    shift: What breaks: the intercept, the intercept beside an unbroken trend, or the slopes too.
+    trim: The share of dates at each end with no break.
     """
     return _call("gregory_hansen", dict(locals()))
 
@@ -173,20 +242,31 @@ def gregory_hansen(
 def kao(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "rule-of-thumb",
-    kernel: Window = "bartlett",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
     **shared: Unpack[Shared],
 ) -> Result:
     """Kao's (1999) ADF test of no cointegration. It assumes that all units have the same slopes.
 
-    `result.details` holds the pooled t ratio, the slopes and the two variances in the statistic.
+    ADF = (t + √(6N) σ_v/(2σ_0v)) / √(σ²_0v/(2σ²_v) + 3σ²_v/(10σ²_0v)), where t comes from the pooled ADF
+    regression of the fixed-effects residuals, and σ²_v and σ²_0v are the variance and the long-run variance
+    of Δy given Δx. `result.details` holds these parts and the slopes.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
     """
     return _call("kao", dict(locals()))
 
@@ -194,24 +274,39 @@ def kao(
 def hidden(
     data: Any,
     y: str,
-    x: Columns,
+    x: str | Sequence[str],
     *,
     unit: str | None = None,
     time: str | None = None,
-    method: Literal["kao", "pedroni"] = "kao",
-    decomposition: Decomposition = "plain",
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "rule-of-thumb",
-    kernel: Window = "bartlett",
-    moments: Moments = "simulated",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    method: Literal["kao", "pedroni"] = "kao",
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    moments: Literal["simulated", "published"] | Mapping[str, Mapping[str, float]] = "simulated",
     **shared: Unpack[Shared],
 ) -> Result:
     """Hatemi-J's (2018) tests of hidden cointegration, between cumulated positive and negative shocks.
 
     A row `positive_negative` pairs y's positive component with the regressors' negative ones.
-    "drift" and "trend" take the shocks net of a constant, or a constant and trend, in the differences.
+    The components drift, so the underlying test's normal limit is not their null law. The asymptotic
+    p-value is the paper's, and rejects too often.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    method: The test applied to each pair of components.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    moments: The limit moments behind z; in Python also your own, as {statistic: {mean: ..., variance:
+        ...}}.
     """
     return _call("hidden", dict(locals()))
 
@@ -222,17 +317,29 @@ def ips(
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
     difference: bool = False,
-    component: Component = None,
-    decomposition: Decomposition = "plain",
     **shared: Unpack[Shared],
 ) -> Result:
-    """Im, Pesaran and Shin's (2003) panel unit-root test. `value` is t-bar and `z` is W-t-bar.
+    """Im, Pesaran and Shin's (2003) panel unit-root test.
 
-    `difference` tests Δy; `component` tests y's cumulated positive or negative shocks.
+    `value` is t-bar, the mean ADF t ratio. `z` is W-t-bar, with moments simulated at each unit's length
+    and lag rule.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    difference: Test the first differences.
     """
     return _call("ips", dict(locals()))
 
@@ -243,19 +350,32 @@ def llc(
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "cube-root",
-    kernel: Window = "bartlett",
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "cube-root",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
     difference: bool = False,
-    component: Component = None,
-    decomposition: Decomposition = "plain",
     **shared: Unpack[Shared],
 ) -> Result:
-    """Levin, Lin and Chu's (2002) panel unit-root test, with adjustments simulated at the data's design.
+    """Levin, Lin and Chu's (2002) panel unit-root test.
 
-    `difference` tests Δy; `component` tests y's cumulated positive or negative shocks.
+    The pooled t ratio's adjustments for bias are simulated at each unit's length and rules.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    difference: Test the first differences.
     """
     return _call("llc", dict(locals()))
 
@@ -266,15 +386,23 @@ def harris_tzavalis(
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
     difference: bool = False,
-    component: Component = None,
-    decomposition: Decomposition = "plain",
     **shared: Unpack[Shared],
 ) -> Result:
     """Harris and Tzavalis's (1999) panel unit-root test, for short panels with no serial correlation.
 
-    `difference` tests Δy; `component` tests y's cumulated positive or negative shocks.
+    The statistic is the pooled autoregressive coefficient, which is normal for large N at any fixed T.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    difference: Test the first differences.
     """
     return _call("harris_tzavalis", dict(locals()))
 
@@ -285,17 +413,28 @@ def fisher(
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
-    lags: AdfOrder = "aic",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    lags: int | Literal["aic", "bic"] | tuple[int, int] | Literal["maic", "step-down"] = "aic",
     max_lags: int | None = None,
     difference: bool = False,
-    component: Component = None,
-    decomposition: Decomposition = "plain",
     **shared: Unpack[Shared],
 ) -> Result:
-    """Fisher-type panel unit-root tests (Maddala and Wu, 1999; Choi, 2001), which pool ADF p-values.
+    """Fisher-type panel unit-root tests (Maddala and Wu, 1999; Choi, 2001).
 
-    `difference` tests Δy; `component` tests y's cumulated positive or negative shocks.
+    They are -2 Σ ln p and Choi's three poolings, of ADF p-values simulated at each unit's length.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    lags: Lagged differences: a number, a rule, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    difference: Test the first differences.
     """
     return _call("fisher", dict(locals()))
 
@@ -303,20 +442,26 @@ def fisher(
 def cd(
     data: Any,
     y: str,
-    x: Columns = (),
+    x: str | Sequence[str] = (),
     *,
     unit: str | None = None,
     time: str | None = None,
-    deterministic: Deterministic = "constant",
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
     difference: bool = False,
     **shared: Unpack[Shared],
 ) -> Result:
     """Pesaran's (2004) test of cross-section dependence in y, or in the residuals of y on x, unit by unit.
 
-    The simulated p-value takes the levels to be random walks. For stationary data use the asymptotic one.
+    CD = Σ_{i<j} √T_ij ρ_ij / √(number of pairs), over the pairs that share at least four dates. The
+    simulated p-value takes the levels to be random walks. For stationary data use the asymptotic one.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    difference: Correlate the first differences.
     """
     return _call("cd", dict(locals()))
 
 
-for _test in (pedroni, westerlund, guw, gregory_hansen, kao, hidden, ips, llc, harris_tzavalis, fisher, cd):
-    _test.__doc__ = inspect.cleandoc(_test.__doc__ or "") + "\n\n" + inspect.cleandoc(_SHARED)
+for _test in map(globals().__getitem__, __all__):
+    _test.__doc__ = inspect.cleandoc(_test.__doc__ or "") + "\n" + _EVERY_TEST

@@ -1,31 +1,16 @@
 """Critical values for a design, with no data."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Any
 
 import pandas as pd
-from pydantic import Field
 
 from cointsim._core.errors import InputError
-from cointsim._core.options import Count, Options, Whole, choose, parse
+from cointsim._core.options import choose, parse
 from cointsim.dgp._random_walks import RandomWalks
-from cointsim.inference._keywords import split_keywords
-from cointsim.inference._null_law import Inference, null_law
-from cointsim.inference._reading.limits import MAX_REGRESSORS
-from cointsim.simulate import _schema
+from cointsim.inference._null_law import null_law
+from cointsim.inference._options import LEVELS, Inference, Size, parse_keywords
 from cointsim.statistics._catalogue import TESTS
-
-LEVELS = (0.01, 0.05, 0.1)
-
-
-class Levels(Options):
-    levels: _schema.Levels
-
-
-class _Size(Levels):
-    units: Count
-    periods: Count
-    regressors: Annotated[Whole, Field(le=MAX_REGRESSORS)]
 
 
 def critical_values(
@@ -48,20 +33,19 @@ def critical_values(
     of data with this design and these options uses.
     """
     kind = choose(TESTS, test.replace("-", "_") if isinstance(test, str) else test, "test")
-    regressors = int(kind.is_cointegration) if regressors is None else regressors
-    size = parse(_Size, {"units": units, "periods": periods, "regressors": regressors, "levels": levels})
+    size = parse(Size, {"units": units, "periods": periods, "regressors": regressors, "levels": levels})
     observed = options["factors"] if isinstance(options.get("factors"), int) else 0
     if isinstance(options.get("factors"), int):
         options["factors"] = "observed" if observed else "none"
-    own, shared = split_keywords(options, kind, Inference)
-    statistic, inference = parse(kind, own), parse(Inference, shared)
+    statistic, inference = parse_keywords(options, kind, Inference)
     if inference.p_value == "bootstrap":
         raise InputError(
             "Bootstrap critical values depend on data: test your panel and ask its result for them."
         )
-    if statistic.chooses_factors():
+    if statistic.traits.chooses_factors:
         raise InputError("With no data to choose the number of factors from, set n_factors.")
-    regressors = size.regressors if kind.takes_regressors else 0
+    regressors = int(kind.is_cointegration) if size.regressors is None else size.regressors
+    regressors *= kind.takes_regressors
     design = parse(
         RandomWalks,
         {"units": size.units, "periods": size.periods, "regressors": regressors, "factors": observed},

@@ -5,7 +5,8 @@ from scipy.special import chdtrc, ndtr
 
 from cointsim._core.errors import InputError
 from cointsim._core.panels import Array, Design, Panels
-from cointsim.inference._null_law import Inference, NullLaw
+from cointsim.inference._null_law import NullLaw
+from cointsim.inference._options import Inference
 from cointsim.statistics._base import Test
 from cointsim.statistics._dependence import Cd
 
@@ -20,7 +21,7 @@ def method_notes(test: Test, law: NullLaw, inference: Inference) -> list[str]:
         "asymptotic": "Asymptotic p-values often reject too much; compare the simulated ones.",
     }
     found = [notes[inference.p_value], law.why_no_asymptotics]
-    if test.deterministic_case() == "none" and inference.p_value != "bootstrap":
+    if test.traits.deterministic == "none" and inference.p_value != "bootstrap":
         found.append("Without a constant, the null also takes every series to start near zero.")
     if law.draws is not None:
         if failed := int(np.max(np.sum(~np.isfinite(law.draws), axis=0))):
@@ -41,7 +42,7 @@ def assumption_notes(test: Test, panels: Panels, design: Design, inference: Infe
         found = [
             _correlated_units(panels, design, inference),
             _serial_correlation(changes),
-            "" if test.ignores_unit_scales() else _unequal_variances(changes),
+            _unequal_variances(changes) if test.traits.feels_unit_scales else "",
         ]
         if any(found):
             notes.append(
@@ -84,15 +85,17 @@ def _unequal_variances(changes: list[Array]) -> str:
 
 def _drift_note(test: Test, changes: list[Array], inference: Inference) -> str:
     resampled = (
-        inference.p_value == "bootstrap" and test.bootstrap_keeps_drift() and not test.conditional_bootstrap()
+        inference.p_value == "bootstrap"
+        and test.traits.bootstrap_keeps_drift
+        and not test.traits.conditional_bootstrap
     )
-    if test.ignores_drift() or resampled or test.demean:
+    if test.traits.ignores_drift or resampled or test.demean:
         return ""
     # Each series' n mean²/mean square is at most χ²(1) in the tails when there is no drift.
     scores = np.concatenate([unit.sum(axis=1) ** 2 / np.sum(unit**2, axis=1) for unit in changes])
     if not chdtrc(len(scores), scores.sum()) < _CLEAR:
         return ""
-    if test.bootstrap_keeps_drift():
+    if test.traits.bootstrap_keeps_drift:
         return (
             "The series drift, which affects some of these statistics. The sieve bootstrap allows for that."
         )

@@ -7,26 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cointsim._core.errors import PanelError
-from cointsim._core.options import Count, Options, Probability, Whole
 from cointsim._core.panels import Array, Design, Panels
+from cointsim.dgp._draws import replicate_in_parallel
 from cointsim.dgp._streams import stream_key
-from cointsim.simulate._bootstrap import resamplers
-from cointsim.simulate._draws import local_cores, replicate_in_parallel
-from cointsim.simulate._nulls import DEFAULT_DRAWS, DEFAULT_SEED, Inputs
-from cointsim.simulate._schema import Draws, Method
+from cointsim.inference._options import Inference
+from cointsim.nulls._gaussian import Inputs
+from cointsim.nulls.bootstrap._schemes import resamplers
 from cointsim.statistics._base import Asymptotics, Column, NoAsymptoticsError, Test
-from cointsim.statistics._counting import critical_value, tail_probability
-
-
-class Inference(Options):
-    p_value: Method = "simulated"
-    replications: Draws = DEFAULT_DRAWS
-    seed: Whole = DEFAULT_SEED
-    level: Probability = 0.05
-    workers: Count | None = None
-
-    def inputs(self) -> Inputs:
-        return Inputs(min(self.workers or local_cores(), 4096))
+from cointsim.statistics.numerics._counting import critical_value, tail_probability
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import pandas as pd
 
 from cointsim._core import text
 from cointsim._core.options import parse
-from cointsim.inference._critical_values import LEVELS, Levels
 from cointsim.inference._null_law import NullLaw
+from cointsim.inference._options import LEVELS, AtLevels
 
 _HEADINGS = {
     "p_value": "p-value",
@@ -49,7 +49,7 @@ class Result:
 
     def critical_values(self, levels: float | Sequence[float] = LEVELS) -> pd.DataFrame:
         """Critical values from the same draws as the p-values, laid out as by `cointsim.critical_values`."""
-        return self._law.critical_values(parse(Levels, {"levels": levels}).levels)
+        return self._law.critical_values(parse(AtLevels, {"levels": levels}).levels)
 
     def summary(self, units: bool = True) -> str:
         """The result as plain text, with or without the table by unit."""

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from cointsim._core.threads import local_cores
 from cointsim.dgp._catalogue import PROCESSES
 from cointsim.report._figures import draw_residuals
 from cointsim.report._layouts import Table, load_layout, packaged_layouts
 from cointsim.report._reproduce import Plan
-from cointsim.simulate._clusters import job_script, load_profile
-from cointsim.simulate._draws import local_cores
-from cointsim.simulate._engine import Runner, store_path
-from cointsim.simulate._estimate import describe
-from cointsim.simulate._experiment import Experiment
-from cointsim.simulate._pools import Where
+from cointsim.simulate.config._experiment import Experiment
+from cointsim.simulate.execution._clusters import job_script, load_profile
+from cointsim.simulate.execution._engine import Runner, store_path
+from cointsim.simulate.execution._estimate import describe
+from cointsim.simulate.execution._pools import Where
 from cointsim.statistics._catalogue import STATISTICS
 
 

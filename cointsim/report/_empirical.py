@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointsim._core.errors import ConfigError
+from cointsim._core.errors import ConfigError, located
 from cointsim._core.options import choose
 from cointsim.inference._apply import apply_test
-from cointsim.inference._example import example_panel
-from cointsim.inference._reading.panel import load_panel
 from cointsim.inference._result import Result
+from cointsim.panels._example import example_panel
+from cointsim.panels._panel import load_panel
 from cointsim.report._layouts import DataFile, Table
 from cointsim.report._picking import Estimate
-from cointsim.simulate._experiment import located
 from cointsim.statistics._catalogue import TESTS
 
 _LEVELS = (0.01, 0.025, 0.05, 0.1)

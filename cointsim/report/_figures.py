@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Canvas
 from cointsim._core.errors import ConfigError
 from cointsim.report._layouts import Figure
 from cointsim.report._picking import Picker
-from cointsim.simulate._surfaces import FITTED
+from cointsim.simulate.summaries._surfaces import FITTED
 
 # Okabe and Ito's colours, which readers with any kind of colour blindness can tell apart.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7")

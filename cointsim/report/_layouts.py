@@ -7,12 +7,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cointsim._core.errors import ConfigError, suggest
-from cointsim._core.options import Count, OneOrMore, Options, Real, Whole, parse
+from cointsim._core.errors import ConfigError, located, suggest
+from cointsim._core.options import Count, Name, OneOrMore, Options, Real, Whole, parse
 from cointsim._core.resources import packaged
-from cointsim.simulate._experiment import located
-from cointsim.simulate._schema import Name
-from cointsim.simulate._yaml import read_yaml
+from cointsim.simulate.config._yaml import read_yaml
 
 Names = Annotated[tuple[str, ...], OneOrMore]
 

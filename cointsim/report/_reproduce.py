@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from cointsim._core.errors import InputError, tell
+from cointsim._core.errors import InputError, located, tell
 from cointsim.report._comparison import Agreement, agreement
 from cointsim.report._empirical import Application, find_data
 from cointsim.report._figures import draw_figure
@@ -16,8 +16,8 @@ from cointsim.report._layouts import Figure, Layout, Reading, Table, load_layout
 from cointsim.report._page import write_page
 from cointsim.report._picking import Picker
 from cointsim.report._tables import Filled, cell_keys, fill, write_table
-from cointsim.simulate._engine import Runner
-from cointsim.simulate._experiment import Experiment, load_experiment, located
+from cointsim.simulate.config._experiment import Experiment, load_experiment
+from cointsim.simulate.execution._engine import Runner
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,19 @@
 """What the engine and the inference layer ask of a statistic."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Protocol, Self
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal, Protocol, final
 
 import numpy as np
 from scipy.special import ndtr
 
 from cointsim._core.curves import QuantileCurve
 from cointsim._core.errors import InputError, PanelError
-from cointsim._core.options import Options
-from cointsim._core.panels import Array, Design, Panels, aligned, by_replication
-from cointsim.statistics._rules import Deterministic, Plans, Rules
-from cointsim.statistics._transforms import period_demeaned
+from cointsim._core.options import Help, Options
+from cointsim._core.panels import Array, Design, Panels
+from cointsim.statistics._options import Deterministic
+from cointsim.statistics.numerics._rules import Rules
+from cointsim.statistics.numerics._transforms import period_demeaned
 
 Tail = Literal["left", "right", "both"]
 Evaluator = Callable[[Panels], Array]  # to (replications, columns)
@@ -73,8 +74,50 @@ class Statistic(Options):
         raise NoAsymptoticsError("This statistic has no asymptotic p-value; use a simulated one.")
 
 
+@dataclass(frozen=True)
+class Traits:
+    """Facts about a test at its options, for those who make its null and the notes on its result."""
+
+    deterministic: str  # the terms that its regressions contain
+    feels_drift: bool = False  # even beside a trend
+    feels_unit_scales: bool = False  # its null law changes when some units vary more than others
+    pools_slopes: bool = False  # all units share one regression, which a few constant series leave identified
+    chooses_factors: bool = False  # their number is left to the data
+    conditional_bootstrap: bool = False  # it models Δy given Δx at the test's own orders, with no sieve
+    signs: tuple[str, ...] = ()  # the signed components that it tests in place of the series
+    decomposition: str = "plain"  # how those are made
+
+    @property
+    def ignores_drift(self) -> bool:
+        is_split_as_it_is = bool(self.signs) and self.decomposition == "plain"
+        return self.deterministic == "trend" and not (self.feels_drift or is_split_as_it_is)
+
+    @property
+    def bootstrap_keeps_drift(self) -> bool:
+        """A fitted trend makes an estimated drift harmless, and drift decides how many changes are rises."""
+        return self.deterministic == "trend" or bool(self.signs)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a test finds in a batch of panels. Every array's first axis is over the replications."""
+
+    values: Array  # (replications, columns)
+    units: Fields
+    details: Fields = field(default_factory=dict)  # intermediate figures for a whole panel
+    factors: Array | None = None  # in lanes, as in `Panels`, if the regressions include common factors
+    n_factors: Any = None  # how many the first panel was found to have, as the option would say it
+
+
+Finder = Callable[[Panels], Findings]
+
+
 class Test(Statistic):
-    """A statistic that can also be applied to a user's panel."""
+    """A statistic that can also be applied to a user's panel.
+
+    A new one declares its options and writes `columns`, `rules` and `finder`. Its docstring is that of
+    its public function.
+    """
 
     title: ClassVar[str]
     null: ClassVar[str] = "no cointegration in any unit"
@@ -83,79 +126,38 @@ class Test(Statistic):
     takes_regressors: ClassVar[bool] = True
 
     deterministic: Deterministic = "constant"
-    demean: bool = False
+    demean: Annotated[bool, Help("Subtract period means first.")] = False
 
     def rules(self, design: Design) -> Rules:
         raise NotImplementedError
 
-    def plans(self, design: Design) -> Plans:
-        return self.rules(design).plans(design)
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        """The function of panels that have been through `prepared`."""
+        raise NotImplementedError
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.deterministic)
 
     def check(self, design: Design) -> None:
         if self.is_cointegration and design.regressors == 0:
             raise InputError("A cointegration test needs at least one regressor.")
         if self.demean and design.units < 2:
             raise PanelError("demean needs at least two units.")
-        self.plans(design)
+        self.rules(design).plans(design)
 
     def prepared(self, panels: Panels, design: Design) -> Panels:
+        """The series that reach the regressions."""
         return period_demeaned(panels, design) if self.demean else panels
 
-    def deterministic_case(self) -> str:
-        """The deterministic terms that the regressions contain."""
-        return self.deterministic
+    def findings(self, panels: Panels, design: Design, sources: Sources) -> Findings:
+        """For a user's own panel. A test may add here what is too costly for every null draw."""
+        return self.finder(design, sources)(self.prepared(panels, design))
 
-    def tested_series(self, panels: Panels, design: Design) -> dict[str, Array]:
-        """The values that reach the regressions, by a description of how they were made."""
-        return {"after common movements are removed": self.prepared(panels, design).values}
-
-    def ignores_drift(self) -> bool:
-        """Whether the null distribution is the same whatever the series' drift."""
-        return self.deterministic_case() == "trend"
-
-    def ignores_unit_scales(self) -> bool:
-        """Whether it is the same when some units vary more than others."""
-        return True
-
-    def pools_slopes(self) -> bool:
-        """Whether all units share one regression, which a few constant series leave identified."""
-        return False
-
-    def used_factors(self, panels: Panels, design: Design) -> Array | None:
-        """(groups, factors, periods, WIDTH), if the regressions include common factors."""
-        return None
-
-    def conditional_bootstrap(self) -> bool:
-        """Whether the bootstrap models Δy given Δx, at the test's own orders, and not by a sieve."""
-        return False
-
-    def bootstrap_keeps_drift(self) -> bool:
-        """A fitted trend makes an estimated drift harmless, and variances that are not demeaned need it."""
-        return self.deterministic_case() == "trend"
-
-    def chooses_factors(self) -> bool:
-        """Whether the number of factors is left to the data."""
-        return False
-
-    def settled(self, panels: Panels, design: Design) -> Self:
-        """These options with any number of factors fixed at the first panel's, for use under the null."""
-        return self
-
-    def unit_table(self, panels: Panels, design: Design, sources: Sources) -> Fields:
-        raise NotImplementedError
-
-    def details(self, panels: Panels, design: Design) -> dict[str, float]:
-        """Intermediate figures for the first panel as a whole."""
-        return {}
-
-
-def unit_fields(
-    kernel: Callable, names: Sequence[str], values: Array, plans: Plans, *arguments: Any
-) -> Fields:
-    """Call `kernel(values, plans, *arguments, out)`, which writes `names` for each planned unit."""
-    out = aligned(len(values), len(plans), len(names))
-    kernel(values, plans, *arguments, out)
-    return dict(zip(names, np.moveaxis(by_replication(out), 2, 0), strict=True))
+    @final
+    def evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        find = self.finder(design, sources)
+        return lambda panels: find(self.prepared(panels, design)).values
 
 
 def normal_limit(columns: Sequence[Column], mean: Any = 0.0, deviation: Any = 1.0) -> Asymptotics:

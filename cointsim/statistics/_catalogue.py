@@ -1,38 +1,55 @@
-"""The statistics by the names that configs and the command line use."""
+"""The statistics by the names that configs and the command line use. Each loads when it is asked for."""
 
-from cointsim.statistics._base import Statistic, Test
-from cointsim.statistics._dependence import Cd
-from cointsim.statistics._gregory_hansen import GregoryHansen, GregoryHansenUnit
-from cointsim.statistics._guw import Guw
-from cointsim.statistics._guw_limits import GuwPanelLimit, GuwUnitLimit
-from cointsim.statistics._hidden import Hidden
-from cointsim.statistics._kao import Kao
-from cointsim.statistics._limits import PedroniLimit, WesterlundLimit
-from cointsim.statistics._pedroni import EngleGrangerUnit, Pedroni
-from cointsim.statistics._unit_root import AdfUnit, Fisher, HarrisTzavalis, Ips, Llc
-from cointsim.statistics._westerlund import Westerlund
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, TypeVar
 
-TESTS: dict[str, type[Test]] = {
-    "pedroni": Pedroni,
-    "westerlund": Westerlund,
-    "guw": Guw,
-    "gregory_hansen": GregoryHansen,
-    "kao": Kao,
-    "hidden": Hidden,
-    "ips": Ips,
-    "llc": Llc,
-    "harris_tzavalis": HarrisTzavalis,
-    "fisher": Fisher,
-    "cd": Cd,
+if TYPE_CHECKING:
+    from cointsim.statistics._base import Statistic, Test
+
+Kind = TypeVar("Kind")
+
+# name: its class, and the question it answers. The name is also a function and a subcommand.
+_TESTS = {
+    "pedroni": ("cointegration._pedroni.Pedroni", "Cointegration, each unit with its own slopes."),
+    "westerlund": ("cointegration._westerlund.Westerlund", "Error correction, with x weakly exogenous."),
+    "guw": ("cointegration._guw.Guw", "Error correction, with stochastic trends that the units share."),
+    "gregory_hansen": ("cointegration._gregory_hansen.GregoryHansen", "Cointegration with one break."),
+    "kao": ("cointegration._kao.Kao", "Cointegration, with slopes common to all units."),
+    "hidden": ("cointegration._hidden.Hidden", "Cointegration between rises and falls taken apart."),
+    "ips": ("unit_roots._ips.Ips", "A unit root, against some stationary units."),
+    "llc": ("unit_roots._llc.Llc", "A unit root, against one stationary root for all units."),
+    "harris_tzavalis": ("unit_roots._harris_tzavalis.HarrisTzavalis", "A unit root, in a short panel."),
+    "fisher": ("unit_roots._fisher.Fisher", "A unit root, from the units' own p-values."),
+    "cd": ("_dependence.Cd", "Correlation between the units."),
+}
+_FOR_EXPERIMENTS = {
+    "adf_unit": "unit_roots._adf.AdfUnit",
+    "engle_granger_unit": "cointegration._pedroni.EngleGrangerUnit",
+    "gregory_hansen_unit": "cointegration._gregory_hansen.GregoryHansenUnit",
+    "pedroni_limit": "limits._functionals.PedroniLimit",
+    "westerlund_limit": "limits._functionals.WesterlundLimit",
+    "guw_unit_limit": "limits._guw.GuwUnitLimit",
+    "guw_panel_limit": "limits._guw.GuwPanelLimit",
 }
 
-STATISTICS: dict[str, type[Statistic]] = {
-    **TESTS,
-    "adf_unit": AdfUnit,
-    "engle_granger_unit": EngleGrangerUnit,
-    "gregory_hansen_unit": GregoryHansenUnit,
-    "pedroni_limit": PedroniLimit,
-    "westerlund_limit": WesterlundLimit,
-    "guw_unit_limit": GuwUnitLimit,
-    "guw_panel_limit": GuwPanelLimit,
-}
+
+class _Classes(Mapping[str, Kind]):
+    def __init__(self, homes: dict[str, str]) -> None:
+        self._homes = homes
+
+    def __getitem__(self, name: str) -> Kind:
+        module, _, attribute = self._homes[name].rpartition(".")
+        return getattr(import_module(f"cointsim.statistics.{module}"), attribute)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._homes)
+
+    def __len__(self) -> int:
+        return len(self._homes)
+
+
+_HOMES = {name: home for name, (home, _) in _TESTS.items()}
+QUESTIONS = {name: question for name, (_, question) in _TESTS.items()}
+TESTS: Mapping[str, type["Test"]] = _Classes(_HOMES)
+STATISTICS: Mapping[str, type["Statistic"]] = _Classes(_HOMES | _FOR_EXPERIMENTS)

@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from cointsim._core.errors import PanelError
 from cointsim._core.jit import kernel
 from cointsim._core.lanes import as_lanes
+from cointsim._core.options import Help
 from cointsim._core.panels import Array, Design, Integers, Panels, by_replication
-from cointsim.statistics._base import Asymptotics, Column, Evaluator, Fields, Sources, Test, normal_limit
-from cointsim.statistics._least_squares import copy, new_work, partial_out
-from cointsim.statistics._rules import TERMS, Rules
-from cointsim.statistics._series import load_static
+from cointsim.statistics._base import (
+    Asymptotics,
+    Column,
+    Finder,
+    Findings,
+    Sources,
+    Test,
+    normal_limit,
+)
+from cointsim.statistics.numerics._least_squares import copy, new_work, partial_out
+from cointsim.statistics.numerics._rules import TERMS, Rules
+from cointsim.statistics.numerics._series import load_static
 
 _FEWEST_SHARED = 4
 
@@ -53,9 +62,10 @@ def _standardised(residuals: Array) -> Array:
 
 
 class Cd(Test):
-    """CD = Σ_{i<j} √T_ij ρ_ij / √(number of pairs), for the residuals of one regression a unit.
+    """Pesaran's (2004) test of cross-section dependence in y, or in the residuals of y on x, unit by unit.
 
-    Pairs that share fewer than four dates are not counted.
+    CD = Σ_{i<j} √T_ij ρ_ij / √(number of pairs), over the pairs that share at least four dates. The
+    simulated p-value takes the levels to be random walks. For stationary data use the asymptotic one.
     """
 
     title: ClassVar[str] = "Pesaran (2004) CD test of cross-section dependence"
@@ -64,7 +74,7 @@ class Cd(Test):
     is_cointegration: ClassVar[bool] = False
     can_be_bootstrapped: ClassVar[bool] = False
 
-    difference: bool = False
+    difference: Annotated[bool, Help("Correlate the first differences.")] = False
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return (Column("cd", "both"),)
@@ -82,7 +92,7 @@ class Cd(Test):
 
     def _by_unit(self, panels: Panels, design: Design) -> tuple[Array, Array, Array]:
         """For each unit, over its partners j: Σ √T_ij ρ_ij, Σ ρ_ij, and their number."""
-        values, spans = self.prepared(panels, design).values, self._spans(design)
+        values, spans = panels.values, self._spans(design)
         if self.difference:
             values = np.diff(values, axis=3, prepend=0.0)
         residuals = unit_residuals(values, spans, self.deterministic)
@@ -99,16 +109,15 @@ class Cd(Test):
                 partners[:, units] += other.shape[1] - same
         return scaled, plain, partners
 
-    def evaluator(self, design: Design, sources: Sources) -> Evaluator:
-        def evaluate(panels: Panels) -> Array:
-            scaled, _, partners = self._by_unit(panels, design)
-            return (scaled.sum(axis=1) / np.sqrt(2 * partners.sum(axis=1)))[:, None]
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        def find(panels: Panels) -> Findings:
+            scaled, plain, partners = self._by_unit(panels, design)
+            cd = scaled.sum(axis=1) / np.sqrt(2 * partners.sum(axis=1))
+            return Findings(
+                cd[:, None], {"partners": partners, "mean_correlation": plain / np.maximum(partners, 1)}
+            )
 
-        return evaluate
-
-    def unit_table(self, panels: Panels, design: Design, sources: Sources) -> Fields:
-        _, plain, partners = self._by_unit(panels, design)
-        return {"partners": partners, "mean_correlation": plain / np.maximum(partners, 1)}
+        return find
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         return normal_limit(self.columns(design))

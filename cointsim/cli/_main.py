@@ -1,0 +1,76 @@
+"""The entry point: it puts the commands together, and turns errors into messages."""
+
+import atexit
+import gc
+import io
+import os
+import sys
+from typing import Annotated, Any
+
+import typer
+
+import cointsim
+from cointsim._core.errors import InputError, RunError, tell
+from cointsim.cli import _experiments, _tests
+from cointsim.cli._words import arranged
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cointsim {cointsim.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _app(test: str | None) -> typer.Typer:
+    app = typer.Typer(
+        help="Panel cointegration tests with honest p-values, and the Monte Carlo experiments behind them.",
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.add_typer(_experiments.commands)
+    app.add_typer(_tests.on_data(test), name="test")
+    app.add_typer(_tests.without_data(test), name="critical-values")
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 2 for bad input or config, and 1 for anything else."""
+    if arguments is None:  # the process is ours, and collecting garbage would slow its imports and its exit
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a unit's name may not fit the terminal's encoding
+    try:
+        words, test = arranged(sys.argv[1:] if arguments is None else arguments)
+        command = typer.main.get_command(_app(test))
+        command.invoke = _stopping_cleanly(command.invoke)  # type: ignore[method-assign]
+        command(words, "cointsim")
+    except (InputError, RunError, OSError, MemoryError) as error:
+        if os.environ.get("COINTSIM_TRACEBACK"):
+            raise
+        tell(f"Error: {str(error) or 'out of memory.'}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _stopping_cleanly(invoke: Any) -> Any:
+    """Typer would answer Ctrl-C with status 130 and no word."""
+
+    def wrapped(context: Any) -> Any:
+        try:
+            return invoke(context)
+        except KeyboardInterrupt:
+            raise RunError("interrupted. Run the same command again to resume.") from None
+
+    return wrapped

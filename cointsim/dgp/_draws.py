@@ -1,0 +1,77 @@
+"""Replications of a statistic on a process: the loop that experiments and p-values share."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from cointsim._core.errors import duration, tell
+from cointsim._core.panels import WIDTH, Array, Design, Panels
+from cointsim._core.threads import stop_if_asked, threads
+from cointsim.dgp._base import Source
+from cointsim.dgp._streams import Streams, Words
+
+# Small enough to stay in cache, and large enough that Python's share, which holds the GIL, is slight.
+_BATCH_BYTES = 4 << 20
+_BLOCK_VALUES = 32_000_000
+
+
+def block_size(design: Design, passes: int = 1) -> int:
+    """Replications in a block: a round number that depends on the design alone, never on timing."""
+    values = design.size * passes
+    if values <= 1000:
+        return 5000
+    return next((size for size in (1000, 200, 40) if size * values <= _BLOCK_VALUES), WIDTH)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc returns freed buffers to the system, and each batch then faults its pages in again.
+
+    Freeing one large block raises its threshold for that to the block's size. Elsewhere this does nothing.
+    """
+    np.empty(31 << 20, np.uint8)
+
+
+def batches(source: Source, key: Words, seed: int, first: int, count: int) -> Iterator[tuple[int, Panels]]:
+    """Replications [first, first + count), rounded up to whole vectors, with each batch's first number."""
+    _keep_freed_memory()
+    step = WIDTH * max(1, _BATCH_BYTES // (8 * WIDTH * source.design.size))
+    states = Streams.start(key, first, -(-count // WIDTH)).state
+    for start in range(0, count, step):
+        stop_if_asked()
+        yield first + start, source.draw(Streams(states[start // WIDTH : (start + step) // WIDTH], seed))
+
+
+def replicate(
+    source: Source, evaluate: Callable[[Panels], Array], key: Words, first: int, count: int
+) -> Array:
+    # A failed replication is NaN and is counted; it needs no warning.
+    with np.errstate(all="ignore"):
+        return np.concatenate([evaluate(panels) for _, panels in batches(source, key, 0, first, count)])[
+            :count
+        ]
+
+
+def replicate_in_parallel(
+    source: Source, evaluate: Callable[[Panels], Array], key: Words, count: int, workers: int
+) -> Array:
+    size = min(block_size(source.design), 1000)
+    starts, pending, done = iter(range(0, count, size)), deque[Future](), list[Array]()
+    began, announced = 0.0, False
+    with threads(workers) as pool:
+        while True:
+            for first in islice(starts, 4 * workers - len(pending)):
+                pending.append(pool.submit(replicate, source, evaluate, key, first, min(size, count - first)))
+            if not pending:
+                return np.concatenate(done)
+            done.append(pending.popleft().result())
+            began = began or time.monotonic()  # after the first block, which may have compiled
+            elapsed, share = time.monotonic() - began, len(done) * size / count
+            if not announced and elapsed > 2 and (left := elapsed * (1 - share) / share) > 10:
+                announced = True
+                tell(f"Drawing {count:,} null panels; about {duration(left)} left.")

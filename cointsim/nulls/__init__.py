@@ -1,0 +1,1 @@
+"""Every way to get a statistic's law under the null. Private."""

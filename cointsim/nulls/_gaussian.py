@@ -1,0 +1,87 @@
+"""Null distributions on independent Gaussian random walks, cached by design."""
+
+import hashlib
+import os
+import zipfile
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+
+from cointsim._core.curves import QuantileCurve
+from cointsim._core.errors import InputError
+from cointsim._core.panels import Array, Design
+from cointsim._core.resources import cache_folder, moments_hash, source_hash
+from cointsim._core.threads import local_cores
+from cointsim.dgp._draws import replicate_in_parallel
+from cointsim.dgp._random_walks import RandomWalks
+from cointsim.dgp._streams import stream_key
+from cointsim.nulls._options import DEFAULT_SEED
+from cointsim.statistics._base import Statistic
+
+_CACHE_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Supplies statistics with what they need simulated beforehand.
+
+    Tables of unit p-values and moments are part of a statistic's definition, so they always take the
+    default seed, and a statistic's value never depends on a user's.
+    """
+
+    workers: int = field(default_factory=local_cores)
+    most_draws: int | None = None  # for timing only
+    _remembered: dict[str, Array] = field(default_factory=dict, init=False)
+
+    def null_draws(self, statistic: Statistic, design: Design, draws: int, seed: int = DEFAULT_SEED) -> Array:
+        # Every statistic here is symmetric in the units, so their order must not change a p-value.
+        design = replace(design, spans=tuple(sorted(design.spans)))
+        draws = min(draws, self.most_draws or draws)
+        name = hashlib.sha256(repr((statistic, design, draws, seed, moments_hash())).encode()).hexdigest()
+        if name not in self._remembered:
+            lasting = statistic.is_built_in and not statistic.required() and not self.most_draws
+            folder = cache_folder(f"nulls/{source_hash()}") if lasting else None
+            found = _load(folder / f"{name}.npz") if folder else None
+            if found is None:
+                key = stream_key(seed, "null", design.spans, design.regressors, design.factors)
+                evaluate = statistic.evaluator(design, self)
+                found = replicate_in_parallel(RandomWalks.like(design), evaluate, key, draws, self.workers)
+                if folder:
+                    _save(folder / f"{name}.npz", found)
+            if sum(kept.nbytes for kept in self._remembered.values()) > _CACHE_BYTES // 5:
+                self._remembered.clear()
+            self._remembered[name] = found
+        return self._remembered[name]
+
+    def stored(self, name: str) -> Any:
+        raise InputError(f"'{name}' can be read only by an experiment that requires it.")
+
+    def surface(self, name: str, statistic: Statistic, periods: int, regressors: int) -> list[QuantileCurve]:
+        raise InputError(f"The surface '{name}' can be read only by an experiment that requires it.")
+
+
+def _load(path: Path) -> Array | None:
+    try:
+        with np.load(path) as archive:  # a zip file, so damage fails its checksum
+            return archive["draws"]
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def _save(path: Path, draws: Array) -> None:
+    partial = path.with_name(f"{uuid4().hex}.npz")
+    with suppress(OSError):  # a cache that cannot be written costs only time
+        try:
+            np.savez(partial, draws=draws)
+            os.replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+        used = 0
+        for entry in sorted(path.parent.glob("*.npz"), key=os.path.getmtime, reverse=True):
+            used += entry.stat().st_size
+            if used > _CACHE_BYTES:
+                entry.unlink()

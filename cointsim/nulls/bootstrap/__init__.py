@@ -1,0 +1,1 @@
+"""The sieve and Westerlund's bootstrap, which resample dates of residuals."""

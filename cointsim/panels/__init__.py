@@ -1,0 +1,1 @@
+"""Files and frames to a checked panel. It knows no statistic. Private."""

@@ -1,0 +1,1 @@
+"""Running blocks on threads, Dask and batch systems."""

@@ -1,0 +1,1 @@
+"""An experiment's progress and estimates in Zarr."""

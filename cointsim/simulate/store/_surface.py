@@ -1,0 +1,124 @@
+"""Reading a fitted response surface from a store."""
+
+import json
+import math
+import warnings
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtr
+
+from cointsim._core.curves import QuantileCurve
+from cointsim._core.errors import InputError, suggest
+from cointsim._core.options import choose
+from cointsim._core.panels import Array, Design
+from cointsim.simulate.store._zarr import read_store
+from cointsim.simulate.summaries._specs import SurfaceSpec
+from cointsim.simulate.summaries._surfaces import surface_terms
+from cointsim.statistics._base import Statistic
+from cointsim.statistics._catalogue import STATISTICS
+
+
+class ExtrapolationWarning(UserWarning):
+    """A response surface was read outside the sample sizes or probabilities it was fitted on."""
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One statistic's fitted distribution as a function of the sample size. Made by `cointsim.surface`."""
+
+    _fit: xr.Dataset
+    tail: Literal["left", "right"]
+
+    def p_value(self, value: Any, *, periods: float | None = None, units: float | None = None) -> Any:
+        """The tail probability of `value`, a number or an array. It is monotone in the value."""
+        curve = self._curve(periods, units)
+        score = curve.score(np.asarray(value, dtype=float))
+        self._warn_in_tails(score, curve)
+        return ndtr(score if self.tail == "left" else -score)
+
+    def critical_value(
+        self, level: Any = 0.05, *, periods: float | None = None, units: float | None = None
+    ) -> Any:
+        """The value whose p-value is `level`. `periods=math.inf` gives the limit."""
+        levels = np.asarray(level, dtype=float)
+        if not np.all((levels > 0) & (levels < 1)):
+            raise InputError("level must lie between 0 and 1.")
+        curve = self._curve(periods, units)
+        found = curve.quantile(levels if self.tail == "left" else 1 - levels)
+        self._warn_in_tails(curve.score(found), curve)
+        return found
+
+    def _warn_in_tails(self, score: Array, curve: QuantileCurve) -> None:
+        if np.any((score < curve.scores[0] - 1e-9) | (score > curve.scores[-1] + 1e-9)):
+            low, high = ndtr(curve.scores[[0, -1]])
+            message = (
+                f"The surface covers probabilities from {low:.4g} to {high:.4g}; this one is extrapolated."
+            )
+            warnings.warn(message, ExtrapolationWarning, stacklevel=3)
+
+    def _curve(self, periods: float | None, units: float | None) -> QuantileCurve:
+        spec = SurfaceSpec(**json.loads(self._fit.attrs["config"])["surface"])
+        for (name, power), size in zip(spec, (periods, units), strict=True):
+            if (size is None) == bool(power) or (size is not None and not size > 0):
+                raise InputError(f"This surface {'needs a positive' if power else 'takes no'} {name}.")
+            if size is not None and not (fitted := self._fit[name].values).min() <= size <= fitted.max():
+                message = (
+                    f"The surface was fitted for {name} from {fitted.min()} to {fitted.max()}, not {size}."
+                )
+                warnings.warn(message, ExtrapolationWarning, stacklevel=3)
+        coefficients = self._fit["quantile_coefficient"].transpose("probability", "term").values
+        quantiles = coefficients @ surface_terms(spec, periods or math.inf, units or math.inf)
+        return QuantileCurve.through(quantiles, self._fit["probability"].values)
+
+
+def surface(
+    store: str | PathLike | xr.Dataset, *, tail: Literal["left", "right"] | None = None, **labels: Any
+) -> Surface:
+    """Read one response surface from a finished experiment that has a `surface` stage and quantiles.
+
+    `labels` choose the statistic and the grid cell, such as `statistic="level_adf", regressors=1`. The
+    tail is the statistic's own unless given. A surface holds only for the options it was simulated with.
+    """
+    dataset = store if isinstance(store, xr.Dataset) else read_store(Path(store))[0]
+    if "quantile_coefficient" not in dataset or dataset.sizes["probability"] < 2:
+        raise InputError(
+            "This store has no quantile surface: it needs a surface stage, quantiles and a finished run."
+        )
+    free = {
+        str(dim): dataset[dim].values.tolist()
+        for dim in dataset["quantile_fit_p"].dims
+        if dim != "probability"
+    }
+    for name in labels:
+        choose(free, name, "label")
+    for name, choices in free.items():
+        if labels.setdefault(name, choices[0] if len(choices) == 1 else None) not in choices:
+            raise InputError(f"Say which {name}. {suggest(labels[name], choices)}")
+    tail = tail or json.loads(dataset.attrs["tails"])[labels["statistic"]]
+    if tail not in ("left", "right"):
+        raise InputError("A surface gives one tail at a time: tail is 'left' or 'right'.")
+    return Surface(dataset.sel(labels), tail)
+
+
+def curves_of(
+    dataset: xr.Dataset, statistic: Statistic, periods: int, regressors: int
+) -> list[QuantileCurve]:
+    """The curves of `statistic`'s columns, from the entry of a surface that has exactly its options."""
+    config = json.loads(dataset.attrs["config"])
+    labels: dict[str, Any] = {"regressors": regressors} if "regressors" in dataset.dims else {}
+    if not labels and config["process"].get("regressors", 1) != regressors:
+        raise InputError(f"it was not simulated with {regressors} regressors.")
+    for label, entry in config["statistics"].items():
+        options = {key: value for key, value in entry.items() if key != "name"}
+        if STATISTICS.get(entry["name"]) is type(statistic) and type(statistic)(**options) == statistic:
+            prefix = f"{label}_" if len(config["statistics"]) > 1 else ""
+            names = [
+                prefix + column.name for column in statistic.columns(Design.balanced(1, periods, regressors))
+            ]
+            return [surface(dataset, statistic=name, **labels)._curve(periods, None) for name in names]
+    raise InputError(f"a surface holds only for the options it was simulated with, and none has {statistic}.")

@@ -1,0 +1,1 @@
+"""Mergeable summaries of blocks, and response surfaces fitted to them."""

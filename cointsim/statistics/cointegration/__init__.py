@@ -1,0 +1,1 @@
+"""Tests of no cointegration, a module each."""

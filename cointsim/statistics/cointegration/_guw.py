@@ -1,0 +1,252 @@
+"""The error-correction tests with common factors of Gengenbach, Urbain and Westerlund (2008)."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from cointsim._core.errors import InputError, PanelError
+from cointsim._core.jit import kernel
+from cointsim._core.lanes import Lanes, as_lanes, store
+from cointsim._core.options import Help, OneOrMore, Probability, Real, Whole
+from cointsim._core.panels import MAX_VALUES, Array, Design, Integers, Panels, by_replication
+from cointsim._core.records import by_unit
+from cointsim.statistics._base import (
+    UNIT_DRAWS,
+    Asymptotics,
+    Column,
+    Fields,
+    Finder,
+    Findings,
+    NoAsymptoticsError,
+    Sources,
+    Traits,
+    need_balance,
+)
+from cointsim.statistics._options import (
+    EcmOrder,
+    MaxFactors,
+)
+from cointsim.statistics.cointegration._ecm import EcmTest
+from cointsim.statistics.limits._guw import MODEL_TERMS, GuwAverageLimit, Model, bounds, statistic_tails
+from cointsim.statistics.limits._moments import read_table
+from cointsim.statistics.numerics._counting import tail_probability
+from cointsim.statistics.numerics._dynamic import Fit, fit_best, load_ecm
+from cointsim.statistics.numerics._factors import check_factor_count, cumulated, principal_components
+from cointsim.statistics.numerics._least_squares import dot, new_work
+from cointsim.statistics.numerics._rules import TERMS, Plans, Rules, widest
+from cointsim.statistics.numerics._transforms import period_means
+
+_LIMIT_PERIODS, _LIMIT_DRAWS = 1000, 10_000  # as in the paper's section 4.2
+_MOST_WALKS = 25
+
+
+class _Ecm(NamedTuple):
+    fit: Fit
+    explained: Lanes  # the sum of squares that the tested levels account for
+
+
+@kernel
+def _unit_kernel(
+    values: Array, plans: Plans, common: Array, terms: int, restricted: int, shifts: int, out: Array
+) -> None:
+    """`restricted` deterministic terms belong to the error-correction term, and so to the Wald test."""
+    panels, factors, results = as_lanes(values), as_lanes(common), as_lanes(out)
+    variables = values.shape[2] + common.shape[1]
+    work = new_work(terms + 2 * variables, values.shape[3], terms + variables * (1 + shifts))
+    for group in range(len(panels)):
+        for i in range(len(plans)):
+            shape = load_ecm(work, panels[group, i], factors[group], terms, plans[i])
+            fit, count = fit_best(work, shape, plans[i])
+            tested = work.factor[count - 1, count - 1 - variables - restricted : count - 1]
+            store(_Ecm(fit, dot(tested, tested)), results[group, i])
+
+
+class Guw(EcmTest):
+    """Gengenbach, Urbain and Westerlund's (2008) error-correction tests with common factors.
+
+    Each unit's model includes the factors' lagged levels and differences. The panel statistics are the
+    means of the units' t ratios on y[t-1] and Wald statistics on all the levels.
+    """
+
+    title: ClassVar[str] = "Gengenbach–Urbain–Westerlund (2008) error-correction tests with common factors"
+    alternative: ClassVar[str] = "error correction in a non-vanishing share of the units"
+
+    lags: EcmOrder = "bic"
+    model: Annotated[
+        Model | None,
+        Help(
+            "1 to 3 equal the deterministic cases; 4 and 5 put the constant or the trend inside the "
+            "error-correction term, and have only the Wald test."
+        ),
+    ] = None
+    factors: Annotated[
+        Literal["averages", "components", "observed", "none"],
+        Help(
+            "Cross-section averages, principal components, none, or the columns of observed factors.",
+            Literal["averages", "components", "none"] | str | Sequence[str],
+        ),
+    ] = "averages"
+    n_factors: Annotated[Whole | None, Help("How many principal components; unless given, by IC1.")] = None
+    max_factors: MaxFactors = 5
+    relation: Annotated[
+        Annotated[tuple[Real, ...], OneOrMore] | None,
+        Help("Take the components from y less these slopes times x."),
+    ] = None
+    truncate: Annotated[bool, Help("Truncate the unit statistics in the tails of their limits.")] = True
+    epsilon: Annotated[Probability, Help("The tail probability that sets the truncation.")] = 1e-5
+    dof_correction: Annotated[
+        bool | Literal["levels"], Help("n - k in the error variance; with levels, k counts only those.")
+    ] = False
+    moments: Annotated[
+        Literal["simulated", "published"], Help("The limit moments that set the truncation.")
+    ] = "simulated"
+    first_unit: Annotated[
+        bool, Help("Also give one unit's statistics, to study the unit tests.", on_data=False)
+    ] = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.model and self.deterministic != "constant" and TERMS[self.deterministic] != self._terms:
+            raise ValueError(
+                f"model {self.model} contradicts deterministic='{self.deterministic}'; give one of them"
+            )
+        if self.factors != "components" and (self.n_factors is not None or self.relation):
+            raise ValueError("n_factors and relation apply only to factors='components'")
+        return self
+
+    @property
+    def _model(self) -> Any:
+        return self.model or TERMS[self.deterministic] + 1
+
+    @property
+    def _terms(self) -> int:
+        return MODEL_TERMS[self._model]
+
+    @property
+    def traits(self) -> Traits:
+        by_ic1 = self.factors == "components" and self.n_factors is None
+        return Traits(list(TERMS)[self._terms], chooses_factors=by_ic1)
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return tuple(
+            Column(f"{level}_{name}", tail)
+            for level in ("panel", "unit")[: 1 + self.first_unit]
+            for name, tail in statistic_tails(self._model).items()
+        )
+
+    def _most_factors(self, design: Design) -> int:
+        if self.factors == "components":
+            chosen = min(self.max_factors, min(self._series(design), design.periods - 1) // 2)
+            return chosen if self.n_factors is None else self.n_factors
+        return {"averages": 1 + design.regressors, "observed": design.factors, "none": 0}[self.factors]
+
+    def _series(self, design: Design) -> int:
+        return design.units * (1 if self.relation else 1 + design.regressors)
+
+    def rules(self, design: Design) -> Rules:
+        walks = design.regressors + self._most_factors(design)
+        base = self._terms + 1 + 2 * walks
+        return Rules(self.lags, self.leads, self.max_lags, 0, "bartlett", base, 1 + walks, design.regressors)
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        if self.factors == "averages" and (self.demean or design.units < 2):
+            raise PanelError("Cross-section averages need at least two units, and are zero under demean.")
+        if self.factors == "observed" and design.factors == 0:
+            raise InputError("factors: there are no observed factors; name their columns.")
+        if self.factors == "components":
+            need_balance(design, "factors='components'")
+            check_factor_count(self.n_factors, self._series(design), design)
+        if self.relation and len(self.relation) != design.regressors:
+            raise InputError(f"relation: give one slope for each of the {design.regressors} regressors.")
+        if design.regressors + self._most_factors(design) > _MOST_WALKS:
+            raise InputError(f"Regressors and factors together may number at most {_MOST_WALKS}.")
+
+    def _factor_series(self, panels: Panels, design: Design) -> tuple[Array, Integers | int]:
+        """The factors of prepared panels, and how many each replication has."""
+        if self.factors == "averages":
+            return period_means(panels.values, design), 1 + design.regressors
+        if self.factors != "components":
+            return np.ascontiguousarray(panels.factors[:, : self._most_factors(design)]), self._most_factors(
+                design
+            )
+        levels = by_replication(panels.values)
+        if self.relation:
+            levels = np.einsum("rivt,v->rit", levels, np.array([1.0, *np.negative(self.relation)]))
+        levels = levels.reshape(len(levels), -1, design.periods)
+        # Different variables have different units, so they are standardised before they are stacked.
+        found = principal_components(
+            levels, self.n_factors, self.max_factors, self._terms == 2, not self.relation
+        )
+        return cumulated(found.factors), found.count
+
+    def _bounds(self, walks: int) -> Array:
+        """(statistics, 2) truncation bounds for this many regressors and factors."""
+        names = statistic_tails(self._model)
+        if not self.truncate:
+            return np.array([[-np.inf, np.inf]] * len(names))
+        model = str(self._model)
+        if self.moments == "simulated":
+            table = read_table("results", "tables/guw_moments_by_walks")
+            found = [
+                [table[name, model, str(walks), moment] for moment in ("mean", "variance")] for name in names
+            ]
+        elif walks % 2 == 1 and 3 <= walks <= 11:
+            tables = [read_table("published", f"guw2008_table{1 if name == 't' else 2}") for name in names]
+            found = [
+                [table[model, str(walks // 2), moment] for moment in ("mean", "variance")] for table in tables
+            ]
+        else:
+            raise InputError("The published moments cover m = 1 to 5 regressors with m + 1 factors only.")
+        mean, variance = np.transpose(found)
+        return bounds(mean, variance, self.epsilon)
+
+    def _by_unit(self, found: _Ecm, count: Integers | int, design: Design) -> Fields:
+        fit, levels = found.fit, 1 + design.regressors + np.reshape(count, (-1, 1))
+        spent = levels if self.dof_correction == "levels" else self.dof_correction * fit.columns
+        variance = fit.rss / (fit.rows - spent)
+        raw = {"t": fit.slope * np.sqrt(fit.variation / variance), "wald": found.explained / variance}
+        table = {"lags": fit.lags, "leads": fit.leads, "gamma": fit.slope}
+        counts, position = np.unique(np.ravel(count), return_inverse=True)
+        limits = np.array([self._bounds(design.regressors + k) for k in counts])[position]
+        for k, name in enumerate(statistic_tails(self._model)):
+            table[name] = raw[name]
+            table[f"{name}_truncated"] = np.clip(raw[name], limits[:, k, :1], limits[:, k, 1:])
+        return table
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        plans, names = self.rules(design).plans(design), statistic_tails(self._model)
+        layout = self._terms, int(self._model > 3), widest(plans)
+
+        def find(panels: Panels) -> Findings:
+            factors, count = self._factor_series(panels, design)
+            unit = self._by_unit(
+                by_unit(_unit_kernel, _Ecm, panels.values, plans, factors, *layout), count, design
+            )
+            first = [unit[name][:, 0] for name in names if self.first_unit]
+            values = np.column_stack([*(unit[f"{name}_truncated"].mean(axis=1) for name in names), *first])
+            return Findings(values, unit, factors=factors, n_factors=int(np.ravel(count)[0]))
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        """Units share the factors, so the averages are not normal: their limit at this N is simulated."""
+        if self.traits.chooses_factors:
+            raise NoAsymptoticsError("The limit depends on the number of factors: set n_factors.")
+        factors = self._most_factors(design)
+        if Design.balanced(design.units, _LIMIT_PERIODS, design.regressors, factors).size > MAX_VALUES:
+            raise NoAsymptoticsError("The limit is too large to simulate for so many units and regressors.")
+
+        def limit(units: int, limits: Array | None, draws: int) -> list[Array]:
+            statistic = GuwAverageLimit(model=self._model, bounds=None if limits is None else limits.tolist())
+            walks = Design.balanced(units, _LIMIT_PERIODS, design.regressors, factors)
+            return list(sources.null_draws(statistic, walks, draws).T)
+
+        limits = self._bounds(design.regressors + factors) if self.truncate else None
+        draws = limit(design.units, limits, _LIMIT_DRAWS) + (
+            limit(1, None, UNIT_DRAWS) if self.first_unit else []
+        )
+        p_value = tail_probability(draws, [column.tail for column in self.columns(design)])
+        return lambda values: (np.full_like(values, np.nan), p_value(values))

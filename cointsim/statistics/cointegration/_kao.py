@@ -1,0 +1,199 @@
+"""Kao's (1999) ADF test, which pools all units with one slope and one autoregression."""
+
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from cointsim._core.jit import kernel, step
+from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, splat, store
+from cointsim._core.panels import Array, Design, Panels, aligned, by_replication
+from cointsim._core.records import new_rows, read_rows
+from cointsim.statistics._base import (
+    Asymptotics,
+    Column,
+    Finder,
+    Findings,
+    NoAsymptoticsError,
+    Sources,
+    Test,
+    Traits,
+    normal_limit,
+)
+from cointsim.statistics._options import AdfLags, LongRun
+from cointsim.statistics.numerics._dynamic import (
+    Fit,
+    Shape,
+    add_freed_rows,
+    common_sample,
+    is_search,
+    lay_out,
+    search,
+    solve,
+)
+from cointsim.statistics.numerics._least_squares import (
+    ORDER,
+    Work,
+    cholesky,
+    clear,
+    coefficients,
+    copy,
+    dot,
+    new_work,
+    subtract,
+)
+from cointsim.statistics.numerics._long_run import choose_bandwidth, long_run_sum
+from cointsim.statistics.numerics._rules import TERMS, Plan, Plans, Rules, widest
+from cointsim.statistics.numerics._series import load_changes, load_difference, load_static
+
+
+class _Pooled(NamedTuple):
+    adf: Fit
+    variance: Lanes  # of Δy given Δx
+    long_run_variance: Lanes
+
+
+@step
+def _load_within(unit: LaneArray, terms: int, plan: Plan, series: LaneArray) -> None:
+    """Rows [deterministic, x, y], with x and y net of the unit's own deterministic terms."""
+    periods = plan.stop - plan.first
+    for row in range(terms, load_static(unit, plan.first, plan.stop, terms, series)):
+        for d in range(terms):  # the constant and the centred trend are orthogonal
+            term = series[d, :periods]
+            subtract(series[row, :periods], dot(term, series[row]) / dot(term, term), term)
+
+
+@step
+def _add_moments(
+    series: LaneArray, count: int, first: int, stop: int, width: Lanes, window: int, out: LaneArray
+) -> None:
+    for a in range(count):
+        for b in range(a + 1):
+            out[a, b] += long_run_sum(series[a, first:stop], series[b, first:stop], a == b, width, window)
+
+
+@step
+def _load_residual(
+    unit: LaneArray, slopes: LaneArray, terms: int, plan: Plan, static: Work, work: Work
+) -> None:
+    residual = work.series[0, : plan.stop - plan.first]
+    _load_within(unit, terms, plan, static.series)
+    copy(static.series[terms + len(slopes), : len(residual)], residual)
+    for k in range(len(slopes)):
+        subtract(residual, slopes[k], static.series[terms + k])
+    load_difference(residual, work.series[1])
+
+
+@step
+def _pooled_adf(
+    panel: LaneArray, slopes: LaneArray, terms: int, plans: Plans, static: Work, work: Work, gram: LaneArray
+) -> Fit:
+    shape, rows = Shape(1, 0, 0), 0
+    count = lay_out(work, shape, plans[0])
+    clear(gram, count)
+    for i in range(len(plans)):
+        _load_residual(panel[i], slopes, terms, plans[i], static, work)
+        rows += common_sample(work, count, plans[i])
+        for a in range(count):
+            for b in range(a + 1):
+                gram[a, b] += work.gram[a, b]
+    lags, leads = splat(plans[0].lag_low), splat(0.0)
+    if is_search(plans[0]):
+        lags = search(work, gram, shape, count, plans[0], rows)[0]
+        for i in range(len(plans)):
+            _load_residual(panel[i], slopes, terms, plans[i], static, work)
+            add_freed_rows(work, count, plans[i], lags, leads, gram)
+    return solve(work, gram, shape, count, lags, leads, rows + len(plans) * (plans[0].lag_high - lags))
+
+
+@step
+def _rest_of_y(sums: LaneArray, work: Work) -> Lanes:
+    """The sum of squares of y given x, which is the square of the last pivot."""
+    cholesky(sums, work.columns[ORDER], len(sums), work.factor)
+    pivot = work.factor[len(sums) - 1, len(sums) - 1]
+    return pivot * pivot
+
+
+@kernel
+def _panel_kernel(
+    values: Array, plans: Plans, terms: int, shifts: int, out: Array, slopes: Array, bandwidths: Array
+) -> None:
+    panels, widths, variables = as_lanes(values), as_lanes(bandwidths), values.shape[2]
+    static = new_work(terms + variables, values.shape[3], variables)
+    work, gram = new_work(2, values.shape[3], 1 + shifts), empty((1 + shifts, 1 + shifts))
+    sums = empty((3, variables, variables))
+    of_levels, of_changes, long_run = sums[0], sums[1], sums[2]
+    for group in range(len(panels)):
+        slope, changes = as_lanes(slopes)[group], 0
+        for k in range(3):
+            clear(sums[k], variables)
+        for i in range(len(plans)):
+            plan, periods = plans[i], plans[i].stop - plans[i].first
+            _load_within(panels[group, i], terms, plan, static.series)
+            _add_moments(static.series[terms:], variables, 0, periods, splat(0.0), plan.window, of_levels)
+            load_changes(panels[group, i], plan.first, plan.stop, static.series)
+            widths[group, i] = choose_bandwidth(
+                static.series[variables - 1, 1:periods], plan.bandwidth, plan.window
+            )
+            _add_moments(static.series, variables, 1, periods, splat(0.0), plan.window, of_changes)
+            _add_moments(static.series, variables, 1, periods, widths[group, i], plan.window, long_run)
+            changes += periods - 1
+        variances = _rest_of_y(of_changes, static) / changes, _rest_of_y(long_run, static) / changes
+        cholesky(of_levels, static.columns[ORDER], variables, static.factor)
+        coefficients(static.factor, variables - 1, variables - 1, slope)
+        fit = _pooled_adf(panels[group], slope, terms, plans, static, work, gram)
+        store(_Pooled(fit, variances[0], variances[1]), as_lanes(out)[group])
+
+
+class Kao(LongRun, AdfLags, Test):
+    """Kao's (1999) ADF test of no cointegration. It assumes that all units have the same slopes.
+
+    ADF = (t + √(6N) σ_v/(2σ_0v)) / √(σ²_0v/(2σ²_v) + 3σ²_v/(10σ²_0v)), where t comes from the pooled ADF
+    regression of the fixed-effects residuals, and σ²_v and σ²_0v are the variance and the long-run variance
+    of Δy given Δx. `result.details` holds these parts and the slopes.
+    """
+
+    title: ClassVar[str] = "Kao (1999) residual-based ADF cointegration test"
+    alternative: ClassVar[str] = "cointegration in every unit, with common slopes"
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.deterministic, feels_drift=True, feels_unit_scales=True, pools_slopes=True)
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return (Column("adf"),)
+
+    def rules(self, design: Design) -> Rules:
+        base = TERMS[self.deterministic] + 1
+        return Rules(self.lags, 0, self.max_lags, self.bandwidth, self.kernel, base, pooled=True)
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        plans, terms = self.rules(design).plans(design), TERMS[self.deterministic]
+
+        def find(panels: Panels) -> Findings:
+            groups = len(panels.values)
+            out, slopes, widths = (
+                new_rows(_Pooled, groups),
+                aligned(groups, design.regressors),
+                aligned(groups, design.units),
+            )
+            _panel_kernel(panels.values, plans, terms, widest(plans), out, slopes, widths)
+            fit, variance, long_run = read_rows(_Pooled, out)
+            t, ratio = (
+                fit.slope * np.sqrt(fit.variation * (fit.rows - fit.columns) / fit.rss),
+                variance / long_run,
+            )
+            adf = (t + np.sqrt(1.5 * design.units * ratio)) / np.sqrt(0.5 / ratio + 0.3 * ratio)
+            units = {
+                "lags": np.repeat(fit.lags[:, None], design.units, axis=1),
+                "bandwidth": by_replication(widths),
+            }
+            details = {"t": t, "rho": 1 + fit.slope, "variance": variance, "long_run_variance": long_run}
+            details |= {f"slope_{k}": slope for k, slope in enumerate(by_replication(slopes).T, 1)}
+            return Findings(adf[:, None], units, details)
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        if self.deterministic != "constant":
+            raise NoAsymptoticsError("Kao's limit holds only for deterministic='constant'.")
+        return normal_limit(self.columns(design))

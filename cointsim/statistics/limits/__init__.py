@@ -1,0 +1,1 @@
+"""Limit distributions: Brownian functionals, and tables of their moments."""

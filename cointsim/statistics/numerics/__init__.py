@@ -1,0 +1,1 @@
+"""What the kernels share: least squares, the lag search, long-run variances and transforms."""

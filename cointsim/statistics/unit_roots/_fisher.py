@@ -1,0 +1,51 @@
+"""Fisher-type tests, which pool the units' ADF p-values."""
+
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from cointsim._core.curves import QuantileCurve
+from cointsim._core.panels import Array, Design, Panels
+from cointsim.statistics._base import Asymptotics, Column, Finder, Findings, Sources, normal_limit
+from cointsim.statistics._options import AdfLags
+from cointsim.statistics._pooling import POOLINGS, normal_scores, pooled
+from cointsim.statistics.unit_roots._adf import UnitRootTest, unit_table
+
+
+class Fisher(AdfLags, UnitRootTest):
+    """Fisher-type panel unit-root tests (Maddala and Wu, 1999; Choi, 2001).
+
+    They are -2 Σ ln p and Choi's three poolings, of ADF p-values simulated at each unit's length.
+    """
+
+    title: ClassVar[str] = "Fisher-type ADF panel unit-root tests"
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return (
+            Column("chi_square", "right"),
+            *(Column(f"adf_{name}", tail) for name, tail in POOLINGS.items()),
+        )
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        draws, fit = self._unit.null_pieces(design, sources), self._unit.fitter(design)
+        scorer = normal_scores({n: QuantileCurve.of_draws(null.t) for n, null in draws.items()}, design)
+
+        def find(panels: Panels) -> Findings:
+            adf = fit(panels)
+            scores = scorer(adf.pieces.t)
+            found = pooled(scores)
+            chi_square = 2 * (found[0] * np.sqrt(design.units) + design.units)
+            return Findings(np.column_stack([chi_square, *found]), unit_table(adf) | {"t_p": ndtr(scores)})
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        normal = normal_limit(self.columns(design))
+
+        def standardise(values: Array) -> tuple[Array, Array]:
+            z, p = normal(values)
+            z[:, 0], p[:, 0] = np.nan, chdtrc(2 * design.units, np.maximum(values[:, 0], 0))
+            return z, p
+
+        return standardise

@@ -1,0 +1,57 @@
+"""The Harris–Tzavalis test."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from cointsim._core.panels import Design, Panels
+from cointsim.statistics._base import (
+    Asymptotics,
+    Column,
+    Finder,
+    Findings,
+    NoAsymptoticsError,
+    Sources,
+    Traits,
+    normal_limit,
+)
+from cointsim.statistics.unit_roots._adf import COMMON_ROOT, UnitRootTest, unit_table
+
+
+class HarrisTzavalis(UnitRootTest):
+    """Harris and Tzavalis's (1999) panel unit-root test, for short panels with no serial correlation.
+
+    The statistic is the pooled autoregressive coefficient, which is normal for large N at any fixed T.
+    """
+
+    title: ClassVar[str] = "Harris–Tzavalis (1999) panel unit-root test"
+    alternative: ClassVar[str] = COMMON_ROOT
+
+    @property
+    def traits(self) -> Traits:
+        return replace(super().traits, feels_unit_scales=True)
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return (Column("rho"),)
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        fit = self._unit.fitter(design)
+
+        def find(panels: Panels) -> Findings:
+            adf = fit(panels)
+            slope = np.average(adf.fit.slope, axis=1, weights=adf.pieces.variation * adf.variance)
+            return Findings(1 + slope[:, None], unit_table(adf))
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        if not design.is_balanced:
+            raise NoAsymptoticsError("The Harris–Tzavalis limit holds only for a balanced panel.")
+        t = design.periods - 1  # the first period supplies the starting value
+        bias, variance = {
+            "none": (0.0, 2 / (t * (t - 1))),
+            "constant": (-3 / (t + 1), 3 * (17 * t**2 - 20 * t + 17) / (5 * (t - 1) * (t + 1) ** 3)),
+            "trend": (-7.5 / (t + 2), 15 * (193 * t**2 - 728 * t + 1147) / (112 * (t + 2) ** 3 * (t - 2))),
+        }[self.deterministic]
+        return normal_limit(self.columns(design), 1 + bias, np.sqrt(variance / design.units))
