@@ -258,7 +258,8 @@ def kao(
 
     ADF = (t + √(6N) σ_v/(2σ_0v)) / √(σ²_0v/(2σ²_v) + 3σ²_v/(10σ²_0v)), where t comes from the pooled ADF
     regression of the fixed-effects residuals, and σ²_v and σ²_0v are the variance and the long-run variance
-    of Δy given Δx. `result.details` holds these parts and the slopes.
+    of Δy given Δx. `result.details` holds these parts and the slopes, and `df_t` in `result.units` is each
+    unit's own Dickey–Fuller t ratio of those residuals.
 
     deterministic: The deterministic terms in each unit's regression.
     demean: Subtract period means first.

@@ -34,6 +34,7 @@ class Column:
     name: str
     tail: Tail = "left"
     case: tuple[tuple[str, Any], ...] = ()
+    hypothesis: str = ""  # where a test's columns do not all have one null, which this one has
 
 
 class Sources(Protocol):
@@ -86,6 +87,7 @@ class Traits:
     conditional_bootstrap: bool = False  # it models Δy given Δx at the test's own orders, with no sieve
     signs: tuple[str, ...] = ()  # the signed components that it tests in place of the series
     decomposition: str = "plain"  # how those are made
+    unit_columns: tuple[Column, ...] = (Column("t"),)  # the fields of `Findings.units` that test a unit alone
 
     @property
     def ignores_drift(self) -> bool:

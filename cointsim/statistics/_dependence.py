@@ -18,6 +18,7 @@ from cointsim.statistics._base import (
     Findings,
     Sources,
     Test,
+    Traits,
     normal_limit,
 )
 from cointsim.statistics.numerics._least_squares import copy, new_work, partial_out
@@ -75,6 +76,10 @@ class Cd(Test):
     can_be_bootstrapped: ClassVar[bool] = False
 
     difference: Annotated[bool, Help("Correlate the first differences.")] = False
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.deterministic, unit_columns=())
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return (Column("cd", "both"),)

@@ -196,7 +196,8 @@ class GregoryHansen(_BreakSearch, Test):
 
     @property
     def traits(self) -> Traits:
-        return Traits("trend" if self.shift == "trend" else "constant")
+        deterministic = "trend" if self.shift == "trend" else "constant"
+        return Traits(deterministic, unit_columns=tuple(map(Column, _Breaks._fields)))
 
     def required(self) -> str | None:
         return self.surface

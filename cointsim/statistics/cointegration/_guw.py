@@ -127,7 +127,8 @@ class Guw(EcmTest):
     @property
     def traits(self) -> Traits:
         by_ic1 = self.factors == "components" and self.n_factors is None
-        return Traits(list(TERMS)[self._terms], chooses_factors=by_ic1)
+        own = tuple(Column(name, tail) for name, tail in statistic_tails(self._model).items())
+        return Traits(list(TERMS)[self._terms], chooses_factors=by_ic1, unit_columns=own)
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return tuple(

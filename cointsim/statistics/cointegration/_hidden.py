@@ -43,7 +43,7 @@ class Hidden(LongRun, AdfLags, Test):
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return tuple(
-            Column(pair if self.method == "kao" else f"{pair}_{column.name}", column.tail)
+            Column(pair if self.method == "kao" else f"{pair}_{column.name}", column.tail, hypothesis=pair)
             for pair in _PAIRS
             for column in self._inner.columns(design)
         )
@@ -53,7 +53,15 @@ class Hidden(LongRun, AdfLags, Test):
 
     @property
     def traits(self) -> Traits:
-        return replace(self._inner.traits, signs=("positive", "negative"), decomposition=self.decomposition)
+        inner = self._inner.traits
+        own = tuple(
+            Column(f"{pair}_{column.name}", column.tail, hypothesis=pair)
+            for pair in _PAIRS
+            for column in inner.unit_columns
+        )
+        return replace(
+            inner, signs=("positive", "negative"), decomposition=self.decomposition, unit_columns=own
+        )
 
     def finder(self, design: Design, sources: Sources) -> Finder:
         inner = self._inner.finder(design, sources)

@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from cointsim._core.jit import kernel, step
-from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, splat, store
+from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, splat, sqrt, store
 from cointsim._core.panels import Array, Design, Panels, aligned, by_replication
 from cointsim._core.records import new_rows, read_rows
 from cointsim.statistics._base import (
@@ -85,14 +85,25 @@ def _load_residual(
 
 @step
 def _pooled_adf(
-    panel: LaneArray, slopes: LaneArray, terms: int, plans: Plans, static: Work, work: Work, gram: LaneArray
+    panel: LaneArray,
+    slopes: LaneArray,
+    terms: int,
+    plans: Plans,
+    static: Work,
+    work: Work,
+    gram: LaneArray,
+    unit_t: LaneArray,
 ) -> Fit:
+    """Also writes each unit's own Dickey–Fuller t ratio, which its Gram matrix gives for nothing."""
     shape, rows = Shape(1, 0, 0), 0
     count = lay_out(work, shape, plans[0])
     clear(gram, count)
     for i in range(len(plans)):
         _load_residual(panel[i], slopes, terms, plans[i], static, work)
-        rows += common_sample(work, count, plans[i])
+        own_rows = common_sample(work, count, plans[i])
+        level, cross, change = work.gram[0, 0], work.gram[1, 0], work.gram[1, 1]
+        unit_t[i] = cross * sqrt((own_rows - 1) / (level * change - cross * cross))
+        rows += own_rows
         for a in range(count):
             for b in range(a + 1):
                 gram[a, b] += work.gram[a, b]
@@ -115,7 +126,14 @@ def _rest_of_y(sums: LaneArray, work: Work) -> Lanes:
 
 @kernel
 def _panel_kernel(
-    values: Array, plans: Plans, terms: int, shifts: int, out: Array, slopes: Array, bandwidths: Array
+    values: Array,
+    plans: Plans,
+    terms: int,
+    shifts: int,
+    out: Array,
+    slopes: Array,
+    bandwidths: Array,
+    unit_t: Array,
 ) -> None:
     panels, widths, variables = as_lanes(values), as_lanes(bandwidths), values.shape[2]
     static = new_work(terms + variables, values.shape[3], variables)
@@ -140,7 +158,7 @@ def _panel_kernel(
         variances = _rest_of_y(of_changes, static) / changes, _rest_of_y(long_run, static) / changes
         cholesky(of_levels, static.columns[ORDER], variables, static.factor)
         coefficients(static.factor, variables - 1, variables - 1, slope)
-        fit = _pooled_adf(panels[group], slope, terms, plans, static, work, gram)
+        fit = _pooled_adf(panels[group], slope, terms, plans, static, work, gram, as_lanes(unit_t)[group])
         store(_Pooled(fit, variances[0], variances[1]), as_lanes(out)[group])
 
 
@@ -149,7 +167,8 @@ class Kao(LongRun, AdfLags, Test):
 
     ADF = (t + √(6N) σ_v/(2σ_0v)) / √(σ²_0v/(2σ²_v) + 3σ²_v/(10σ²_0v)), where t comes from the pooled ADF
     regression of the fixed-effects residuals, and σ²_v and σ²_0v are the variance and the long-run variance
-    of Δy given Δx. `result.details` holds these parts and the slopes.
+    of Δy given Δx. `result.details` holds these parts and the slopes, and `df_t` in `result.units` is each
+    unit's own Dickey–Fuller t ratio of those residuals.
     """
 
     title: ClassVar[str] = "Kao (1999) residual-based ADF cointegration test"
@@ -157,7 +176,13 @@ class Kao(LongRun, AdfLags, Test):
 
     @property
     def traits(self) -> Traits:
-        return Traits(self.deterministic, feels_drift=True, feels_unit_scales=True, pools_slopes=True)
+        return Traits(
+            self.deterministic,
+            feels_drift=True,
+            feels_unit_scales=True,
+            pools_slopes=True,
+            unit_columns=(Column("df_t"),),
+        )
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return (Column("adf"),)
@@ -176,7 +201,8 @@ class Kao(LongRun, AdfLags, Test):
                 aligned(groups, design.regressors),
                 aligned(groups, design.units),
             )
-            _panel_kernel(panels.values, plans, terms, widest(plans), out, slopes, widths)
+            unit_t = aligned(groups, design.units)
+            _panel_kernel(panels.values, plans, terms, widest(plans), out, slopes, widths, unit_t)
             fit, variance, long_run = read_rows(_Pooled, out)
             t, ratio = (
                 fit.slope * np.sqrt(fit.variation * (fit.rows - fit.columns) / fit.rss),
@@ -186,6 +212,7 @@ class Kao(LongRun, AdfLags, Test):
             units = {
                 "lags": np.repeat(fit.lags[:, None], design.units, axis=1),
                 "bandwidth": by_replication(widths),
+                "df_t": by_replication(unit_t),
             }
             details = {"t": t, "rho": 1 + fit.slope, "variance": variance, "long_run_variance": long_run}
             details |= {f"slope_{k}": slope for k, slope in enumerate(by_replication(slopes).T, 1)}

@@ -101,7 +101,10 @@ class Pedroni(LongRun, AdfLags, Test):
     @property
     def traits(self) -> Traits:
         return Traits(
-            self.deterministic, feels_drift=not self.net_of_drift, feels_unit_scales=not self.weighted
+            self.deterministic,
+            feels_drift=not self.net_of_drift,
+            feels_unit_scales=not self.weighted,
+            unit_columns=(Column("rho"), Column("t"), Column("adf")),
         )
 
     def columns(self, design: Design) -> tuple[Column, ...]:

@@ -5,6 +5,7 @@ import pytest
 import slow
 from helpers import KINDS, as_panels, make, units_of, values_of, walks
 from numpy.testing import assert_allclose
+from statsmodels.tsa.stattools import adfuller
 
 from cointsim.nulls._gaussian import Inputs
 from cointsim.statistics.numerics._factors import principal_components
@@ -138,6 +139,14 @@ def test_kao(regressors):
     assert_allclose(
         [details[name][0] for name in ("t", "variance", "long_run_variance")], expected[0][1:], 1e-8
     )
+
+
+def test_kaos_unit_t_is_the_dickey_fuller_ratio_of_the_pooled_residual():
+    y, x, f = walks(3, 30, 1)
+    dy, dx = (part[0] - part[0].mean(axis=1, keepdims=True) for part in (y, x[..., 0]))
+    residuals = dy - dx * np.sum(dx * dy) / np.sum(dx * dx)
+    expected = [adfuller(unit, 0, "n", autolag=None)[0] for unit in residuals]
+    assert_allclose(units_of(make("kao", lags=0), y, x, f)["df_t"][0], expected, 1e-8)
 
 
 def test_kao_after_a_search_equals_kao_at_the_lags_found():
