@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 
 WIDTH = 8  # replications in a vector
 MAX_VALUES = 5_000_000  # in one panel; a worker holds WIDTH panels at once
@@ -84,6 +85,11 @@ class Panels:
         """One panel, repeated in every lane."""
         values, factors = (np.repeat(array[None, ..., None], WIDTH, axis=-1) for array in (values, factors))
         return cls(values, factors)
+
+    def one(self, replication: int, variables: int) -> "Panels":
+        """The first variables of one replication, repeated in every lane."""
+        group, lane = divmod(replication, WIDTH)
+        return self.of_one(self.values[group, :, :variables, :, lane], self.factors[group, ..., lane])
 
 
 def by_replication(array: Array) -> Array:

@@ -1,5 +1,6 @@
 """What every process shares: the panel's shape, its innovations and its unit parameters."""
 
+from itertools import cycle, islice
 from typing import Annotated, Any, Protocol, Self
 
 import numpy as np
@@ -59,6 +60,12 @@ def _innovations(value: Any) -> Any:
 
 # A number, or a distribution from which each unit draws its own.
 Parameter = Annotated[Any, PlainValidator(_parameter)]
+# For an unbalanced panel, (dates missed at the start, at the end) for the units in turn, repeating.
+Missing = tuple[tuple[Whole, Whole], ...]
+
+
+def trimmed(units: int, periods: int, missing: Missing) -> tuple[tuple[int, int], ...]:
+    return tuple((early, periods - late) for early, late in islice(cycle(missing or [(0, 0)]), units))
 
 
 class Process(Options):

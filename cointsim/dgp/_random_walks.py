@@ -9,7 +9,7 @@ from cointsim._core.jit import kernel, step
 from cointsim._core.lanes import LaneArray, as_lanes, splat
 from cointsim._core.options import Whole
 from cointsim._core.panels import Array, Design, Integers, Panels
-from cointsim.dgp._base import ShockedProcess, filtered
+from cointsim.dgp._base import Missing, ShockedProcess, filtered, trimmed
 from cointsim.dgp._streams import Streams, Words, fill_normal
 
 _CHUNK = 256  # cumulated while it is still in L1
@@ -45,8 +45,7 @@ class RandomWalks(ShockedProcess):
 
     regressors: Annotated[Whole, Field(le=40)] = 1
     factors: Annotated[Whole, Field(le=40)] = 0
-    # For an unbalanced panel, (dates missed at the start, at the end) for the units in turn, repeating.
-    missing: tuple[tuple[Whole, Whole], ...] = ()
+    missing: Missing = ()
 
     @classmethod
     def like(cls, design: Design) -> "RandomWalks":
@@ -75,11 +74,7 @@ class RandomWalks(ShockedProcess):
 
     @cached_property
     def design(self) -> Design:
-        missing = self.missing or ((0, 0),)
-        gaps = (missing[i % len(missing)] for i in range(self.units))
-        return Design(
-            tuple((early, self.periods - late) for early, late in gaps), self.regressors, self.factors
-        )
+        return Design(trimmed(self.units, self.periods, self.missing), self.regressors, self.factors)
 
     def draw(self, streams: Streams) -> Panels:
         if self.innovations == "normal":

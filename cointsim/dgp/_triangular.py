@@ -32,6 +32,12 @@ class Triangular(ModelProcess):
     ar: Parameter = 0.0
     ma: Parameter = 0.0
     factor_loading: Parameter = 0.0
+    x_loading: Parameter | None = None  # on the factor in e, where that is not `factor_loading`
+    error_scale_after: Annotated[Real, Field(gt=0)] = 1.0  # multiplies v after the break
+
+    @property
+    def _first_regime(self) -> int:
+        return int(self.break_fraction * self.periods + 1e-9)
 
     def _burnt_in(self, streams: Streams, rho: Array) -> tuple[Array, Array]:
         """u and the walk after the burn-in, in one step: with Gaussian white noise their law is known."""
@@ -47,17 +53,24 @@ class Triangular(ModelProcess):
 
     def _errors(self, streams: Streams) -> tuple[Array, Array]:
         """u, and the random walk at unit scale."""
-        white = self.innovations == "normal" and self.ar == self.ma == self.factor_loading == 0
+        white = (
+            self.innovations == "normal"
+            and self.ar == self.ma == self.factor_loading == 0
+            and not self.x_loading
+        )
         simulated = 0 if white else self.burn_in
         shape, rho = (self.units, simulated + self.periods), self.per_unit("rho", streams)
         v, e = self.shocks(streams, *shape), self.shocks(streams, *shape)
         if self.correlation:
             e = self.correlation * v + np.sqrt(1 - self.correlation**2) * e
-        if self.factor_loading != 0:
+        if self.factor_loading != 0 or self.x_loading:
             loading = self.per_unit("factor_loading", streams)
             v += loading * self.shocks(streams, 1, shape[1])
+            loading = loading if self.x_loading is None else self.per_unit("x_loading", streams)
             e += loading * self.shocks(streams, 1, shape[1])
         v = filtered(v, self.per_unit("ar", streams), self.per_unit("ma", streams))
+        if self.error_scale_after != 1:
+            v[:, :, simulated + self._first_regime :] *= self.error_scale_after
         if white and self.burn_in:
             u_start, walk_start = self._burnt_in(streams, rho)
             v[:, :, :1] += rho * u_start
@@ -68,9 +81,7 @@ class Triangular(ModelProcess):
         before = self.per_unit(name, streams)
         if getattr(self, f"{name}_after") is None:
             return before
-        first_regime = np.arange(1, self.periods + 1)[:, None] <= int(
-            self.break_fraction * self.periods + 1e-9
-        )
+        first_regime = np.arange(self.periods)[:, None] < self._first_regime
         return np.where(first_regime, before, self.per_unit(f"{name}_after", streams))
 
     def draw(self, streams: Streams) -> Panels:

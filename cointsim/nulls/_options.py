@@ -9,5 +9,5 @@ from cointsim._core.options import Count
 DEFAULT_SEED = 1
 DEFAULT_DRAWS = 4999
 
-Method = Literal["asymptotic", "simulated", "bootstrap"]
+Method = Literal["robust", "simulated", "bootstrap", "asymptotic"]
 Draws = Annotated[Count, Field(ge=19, le=10_000_000)]

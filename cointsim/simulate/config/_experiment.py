@@ -16,8 +16,11 @@ from cointsim._core.panels import Design
 from cointsim.dgp._base import Process
 from cointsim.dgp._catalogue import PROCESSES
 from cointsim.dgp._draws import block_size
+from cointsim.dgp._resampled import located_file
 from cointsim.nulls._gaussian import Inputs
+from cointsim.nulls._joint import joint_columns
 from cointsim.nulls.bootstrap._schemes import shared_dates
+from cointsim.nulls.robust._two_levels import Scheme
 from cointsim.simulate.config._grid import Axis, positions, read_axes
 from cointsim.simulate.config._plugins import (
     OwnProcess,
@@ -116,6 +119,7 @@ class _Maker:
     name: str
     kind: type[Options]
     settings: dict[str, Any]
+    folder: Path
     function: Callable | None = None
 
     @property
@@ -135,6 +139,8 @@ class _Maker:
                 key: settings.pop(key) for key in list(settings) if key not in self.kind.model_fields
             }
             settings |= {"function": self.function, "arguments": arguments}
+        elif "file" in self.kind.model_fields and isinstance(settings.get("file"), str):
+            settings["file"] = located_file(settings["file"], self.folder)
         with located(self.where) if self.function else nullcontext():
             built = parse(self.kind, settings, "" if self.function else self.where)
         resolved = built.model_dump(exclude_defaults=True, exclude={"function"})
@@ -160,9 +166,9 @@ def _maker(
     if callable(name) or (isinstance(name, str) and ":" in name):
         with located(f"{where}.name"):
             function = find_function(name, folder)
-        return _Maker(where, function_name(function), own, settings, function)
+        return _Maker(where, function_name(function), own, settings, folder, function)
     name = name.replace("-", "_") if isinstance(name, str) else name
-    return _Maker(where, name, choose(catalogue, name, f"{where}.name"), settings)
+    return _Maker(where, name, choose(catalogue, name, f"{where}.name"), settings, folder)
 
 
 def _cells(config: Config, axes: tuple[Axis, ...], folder: Path) -> Iterator[Cell]:
@@ -203,7 +209,7 @@ def _cell(config: Config, position: tuple[int, ...], built: dict[str, tuple[Any,
         for column in own:
             parts = [label] if len(built) > 1 or not column.name else []
             columns.append(replace(column, name="_".join(filter(None, [*parts, column.name]))))
-    passes = rejection.bootstrap_draws if rejection and "bootstrap" in methods else 1
+    passes = max(rejection.resamples, 1) if rejection else 1
     resolved = {
         "process": resolved_process,
         "statistics": [[label, entry] for label, (_, entry) in built.items()],
@@ -223,9 +229,12 @@ def _checked_columns(
         raise ConfigError(f"'{required}' is not listed under requires. {suggest(required, config.requires)}")
     if "bootstrap" in methods:
         shared_dates(statistic, design)
+    if "robust" in methods:
+        Scheme.of(statistic, design)
     if "asymptotic" in methods and len(methods) == 1:
         statistic.asymptotics(design, Inputs(most_draws=8))
-    return statistic.columns(design)
+    is_joint = config.summaries.rejection and config.summaries.rejection.joint
+    return statistic.columns(design) + (joint_columns(statistic) if is_joint else ())
 
 
 def _check_whole(experiment: Experiment) -> None:

@@ -1,32 +1,22 @@
 """The work of one block: draw panels, evaluate the statistics and their p-values, summarise."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from cointsim._core.panels import WIDTH, Array, Design, Panels
+from cointsim._core.panels import WIDTH, Array, Panels
 from cointsim.dgp._base import Process
 from cointsim.dgp._draws import batches, replicate
 from cointsim.dgp._streams import Words, stream_key
 from cointsim.nulls._gaussian import Inputs
 from cointsim.nulls.bootstrap._schemes import resamplers, scheme
+from cointsim.nulls.robust._two_levels import Scheme, at_both_levels, corrected
 from cointsim.simulate.config._experiment import Cell
 from cointsim.simulate.config._schema import Config
+from cointsim.simulate.execution._bound import Bound, bind
 from cointsim.simulate.summaries._summariser import State, Summariser
-from cointsim.statistics._base import Evaluator, NoAsymptoticsError, Statistic
-from cointsim.statistics.numerics._counting import tail_probability
-
-
-@dataclass(frozen=True)
-class _Bound:
-    """A statistic made ready for one design."""
-
-    statistic: Statistic
-    evaluate: Evaluator
-    tails: list[str]
-    p_values: dict[str, Callable[[Array], Array]]  # the methods that need only the statistic's value
 
 
 @dataclass(frozen=True)
@@ -36,28 +26,31 @@ class Job:
     process: Process
     key: Words
     seed: int
-    bound: list[_Bound]
+    bound: list[Bound]
     summariser: Summariser
     bootstrap_draws: int
 
     def values(self, first: int, count: int) -> tuple[Array, dict[str, Array]]:
         """(replications, columns) values, and p-values by method."""
-        values, bootstrapped = [], []
+        values, resampled = [], {method: [] for method in self.summariser.methods if method in _RESAMPLING}  # type: ignore[var-annotated]
         with np.errstate(all="ignore"):
             for start, panels in batches(self.process, self.key, self.seed, first, count):
                 values.append([part.evaluate(panels) for part in self.bound])
-                if self.bootstrap_draws:
-                    bootstrapped.append(self._bootstrap(panels, start, values[-1]))
+                for method, found in resampled.items():
+                    found.append(self._resampled(method, panels, start, values[-1]))
             by_part = [np.concatenate(part)[:count] for part in zip(*values, strict=True)]
             p_values = {
-                method: np.hstack(
-                    [part.p_values[method](found) for part, found in zip(self.bound, by_part, strict=True)]
-                )
+                method: [
+                    part.p_values[method](found) for part, found in zip(self.bound, by_part, strict=True)
+                ]
                 for method in self.bound[0].p_values
             }
-        if bootstrapped:
-            p_values["bootstrap"] = np.concatenate(bootstrapped)[:count]
-        return np.hstack(by_part), p_values
+        for method, found in resampled.items():
+            p_values[method] = [np.concatenate(part)[:count] for part in zip(*found, strict=True)]
+        if self.bound[0].is_joint:
+            leading = p_values[self.summariser.methods[0]]
+            by_part = [part.reported(*pair) for part, *pair in zip(self.bound, by_part, leading, strict=True)]
+        return np.hstack(by_part), {method: np.hstack(parts) for method, parts in p_values.items()}
 
     def block(self, first: int, count: int) -> State:
         return self.summariser.summarise(*self.values(first, count))
@@ -67,50 +60,54 @@ class Job:
         values, p_values = self.values(0, WIDTH)
         return np.hstack([values, *p_values.values()])
 
-    def _bootstrap(self, panels: Panels, start: int, observed: list[Array]) -> Array:
-        design, found = self.process.design, [np.empty_like(values) for values in observed]
-        sharing: dict[tuple, list[int]] = {}
+    def _resampled(self, method: str, panels: Panels, start: int, observed: list[Array]) -> list[Array]:
+        """Each statistic's p-values. Those whose null panels are made alike share them."""
+        scheme_of, draws_of = _RESAMPLING[method]
+        sharing: dict[object, list[int]] = {}
         for k, part in enumerate(self.bound):
-            sharing.setdefault(scheme(part.statistic, design), []).append(k)
+            sharing.setdefault(scheme_of(part.statistic, self.process.design), []).append(k)
+        found: list[list[Array]] = [[] for _ in self.bound]
+        keys = [stream_key(self.key.tolist(), method, start + row) for row in range(len(observed[0]))]
         for members in sharing.values():
-            parts = [self.bound[k] for k in members]
-            tails = [tail for part in parts for tail in part.tails]
-            edges = np.cumsum([len(part.tails) for part in parts])[:-1]
+            edges = np.cumsum([observed[k].shape[1] for k in members])[:-1]
+            for row, draws in enumerate(draws_of(self, [self.bound[k] for k in members], panels, keys)):
+                for k, part_draws in zip(members, np.split(draws, edges, axis=1), strict=True):
+                    own = observed[k][row : row + 1]
+                    found[k].append(self.bound[k].counted(part_draws, own)(own))
+        return [np.concatenate(rows) for rows in found]
 
-            def evaluate(resampled: Panels, parts: list[_Bound] = parts) -> Array:
-                return np.hstack([part.evaluate(resampled) for part in parts])
 
-            for row, source in enumerate(resamplers(parts[0].statistic, panels, design)):
-                key = stream_key(self.key.tolist(), "bootstrap", start + row)
-                draws = replicate(source, evaluate, key, 0, self.bootstrap_draws)
-                p = tail_probability(draws.T, tails)(np.hstack([observed[k][row] for k in members])[None])
-                for k, own in zip(members, np.split(p[0], edges), strict=True):
-                    found[k][row] = own
-        return np.hstack(found)
+def _together(evaluators: list[Callable[[Panels], Array]]) -> Callable[[Panels], Array]:
+    return lambda panels: np.hstack([evaluate(panels) for evaluate in evaluators])
+
+
+def _bootstrap_draws(job: Job, parts: list[Bound], panels: Panels, keys: list[Words]) -> Iterator[Array]:
+    evaluate = _together([part.evaluate for part in parts])
+    for source, key in zip(resamplers(parts[0].statistic, panels, job.process.design), keys, strict=True):
+        yield replicate(source, evaluate, key, 0, job.bootstrap_draws)
+
+
+def _robust_draws(job: Job, parts: list[Bound], panels: Panels, keys: list[Words]) -> Iterator[Array]:
+    evaluate = at_both_levels(_together([part.evaluate for part in parts]))
+    shared = Scheme.of(parts[0].statistic, job.process.design)
+    for row, key in enumerate(keys):
+        yield corrected(replicate(shared.source(panels, row), evaluate, key, 0, job.bootstrap_draws))[0]
+
+
+_RESAMPLING: dict[str, tuple[Callable, Callable]] = {
+    "bootstrap": (scheme, _bootstrap_draws),
+    "robust": (Scheme.of, _robust_draws),
+}
 
 
 def make_job(config: Config, cell: Cell, inputs: Inputs) -> Job:
-    summariser, rejection = Summariser(config.summaries, cell.columns), config.summaries.rejection
-    design, methods = cell.process.design, summariser.methods
-    bound = []
-    for statistic in cell.statistics.values():
-        tails: list[str] = [column.tail for column in statistic.columns(design)]
-        p_values = {}
-        if "asymptotic" in methods:
-            p_values["asymptotic"] = _asymptotic(statistic, design, inputs)
-        if rejection and "simulated" in methods:
-            draws = inputs.null_draws(statistic, design, rejection.simulated_draws, config.seed)
-            p_values["simulated"] = tail_probability(draws.T, tails)
-        bound.append(_Bound(statistic, statistic.evaluator(design, inputs), tails, p_values))
+    design, rejection = cell.process.design, config.summaries.rejection
+    bound = [
+        bind(statistic, design, inputs, rejection, config.seed) for statistic in cell.statistics.values()
+    ]
     # The statistics are not part of the key: cells that differ only in them see the same panels.
     key = stream_key(config.seed, json.dumps(cell.resolved["process"], sort_keys=True))
-    resamples = rejection.bootstrap_draws if rejection and "bootstrap" in methods else 0
-    return Job(cell.process, key, config.seed, bound, summariser, resamples)
-
-
-def _asymptotic(statistic: Statistic, design: Design, inputs: Inputs) -> Callable[[Array], Array]:
-    try:
-        standardise = statistic.asymptotics(design, inputs)
-    except NoAsymptoticsError:  # validation lets this through only beside another method
-        return lambda values: np.full_like(values, np.nan)
-    return lambda values: standardise(values)[1]
+    summariser = Summariser(config.summaries, cell.columns)
+    return Job(
+        cell.process, key, config.seed, bound, summariser, rejection.bootstrap_draws if rejection else 0
+    )

@@ -34,7 +34,13 @@ class RejectionSpec(Options):
     levels: Levels = (0.05,)
     p_values: Annotated[tuple[Method, ...], OneOrMore, Field(min_length=1)] = ("asymptotic",)
     simulated_draws: Draws = DEFAULT_DRAWS
-    bootstrap_draws: Draws = 199
+    bootstrap_draws: Draws = 199  # also of the robust p-values
+    joint: bool | None = None  # add each test's `overall` and `any_unit`
+
+    @property
+    def resamples(self) -> int:
+        """The panels that are drawn from each replication."""
+        return self.bootstrap_draws * (("bootstrap" in self.p_values) + 2 * ("robust" in self.p_values))
 
 
 class PowerSpec(Options):

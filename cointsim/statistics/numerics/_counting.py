@@ -8,13 +8,13 @@ import numpy as np
 from cointsim._core.panels import Array
 
 
-def _oriented(values: Array, tail: str) -> Array:
+def oriented(values: Array, tail: str) -> Array:
     """The values, turned so that small ones reject."""
     return values if tail == "left" else -values if tail == "right" else -np.abs(values)
 
 
 def _ranked(draws: Array, tail: str) -> Array:
-    return np.sort(_oriented(draws[np.isfinite(draws)], tail))
+    return np.sort(oriented(draws[np.isfinite(draws)], tail))
 
 
 def tail_probability(draws: Iterable[Array], tails: Sequence[str]) -> Callable[[Array], Array]:
@@ -23,7 +23,7 @@ def tail_probability(draws: Iterable[Array], tails: Sequence[str]) -> Callable[[
 
     def p_value(values: Array) -> Array:
         found = [
-            (1 + np.searchsorted(null, _oriented(column, tail), side="right")) / (1 + len(null))
+            (1 + np.searchsorted(null, oriented(column, tail), side="right")) / (1 + len(null))
             for null, column, tail in zip(ranked, values.T, tails, strict=True)
         ]
         return np.where(np.isfinite(values), np.column_stack(found), np.nan)
