@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cointsim.inference._critical_values import critical_values
     from cointsim.inference._result import Result
     from cointsim.panels._example import example_panel
+    from cointsim.panels._frame import read_panel
     from cointsim.simulate.execution._engine import run
     from cointsim.simulate.store._surface import ExtrapolationWarning, Surface, surface
 
@@ -30,6 +31,7 @@ __all__ = [
     "Surface",
     "critical_values",
     "example_panel",
+    "read_panel",
     "run",
     "surface",
 ]
@@ -39,6 +41,7 @@ _HOMES = {
     "Result": "inference._result",
     "critical_values": "inference._critical_values",
     "example_panel": "panels._example",
+    "read_panel": "panels._frame",
     "run": "simulate.execution._engine",
     **dict.fromkeys(("ExtrapolationWarning", "Surface", "surface"), "simulate.store._surface"),
 }

@@ -16,7 +16,7 @@ from cointsim.statistics._catalogue import TESTS
 
 ROOT = Path(__file__).resolve().parents[1]
 API = ROOT / "cointsim/inference/_api.py"
-DATA = "data: a DataFrame, an xarray Dataset, or the path of a file."
+DATA = "data: a DataFrame, an xarray Dataset, the path of a file, or a list of those."
 OWN = {name: declared(*own_models(kind)) for name, kind in TESTS.items()}
 SHARED = declared(Inference, Reading)
 

@@ -16,6 +16,13 @@ _LATEX = {
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
+# Where a spreadsheet would start a formula. In many countries it splits a CSV file at semicolons.
+_FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
 
 def one_line(text: Any) -> str:
     """Without line breaks or the control characters that a terminal would act on."""
@@ -36,13 +43,8 @@ def markdown_text(text: Any) -> str:
 
 
 def _csv_text(text: Any) -> Any:
-    if (
-        isinstance(text, str)
-        and text.lstrip().startswith(("=", "+", "-", "@"))
-        and not _NUMBER.fullmatch(text)
-    ):
-        return f"'{text}"  # a spreadsheet would run it as a formula
-    return text
+    is_words = isinstance(text, str) and not _NUMBER.fullmatch(text)
+    return _FORMULA.sub(r"\1'", text) if is_words else text
 
 
 def _escaped(frame: pd.DataFrame, escape: Callable[[Any], Any]) -> pd.DataFrame:

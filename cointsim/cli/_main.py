@@ -11,7 +11,7 @@ import typer
 
 import cointsim
 from cointsim._core.errors import InputError, RunError, tell
-from cointsim.cli import _experiments, _tests
+from cointsim.cli import _experiments, _inspect, _tests
 from cointsim.cli._words import arranged
 
 
@@ -29,7 +29,7 @@ def _options(
     pass
 
 
-def _app(test: str | None) -> typer.Typer:
+def _app(command: str | None, test: str | None) -> typer.Typer:
     app = typer.Typer(
         help="Panel cointegration tests with honest p-values, and the Monte Carlo experiments behind them.",
         callback=_options,
@@ -41,6 +41,7 @@ def _app(test: str | None) -> typer.Typer:
     app.add_typer(_experiments.commands)
     app.add_typer(_tests.on_data(test), name="test")
     app.add_typer(_tests.without_data(test), name="critical-values")
+    _inspect.add_to(app, is_chosen=command == "inspect")
     return app
 
 
@@ -51,10 +52,11 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a unit's name may not fit the terminal's encoding
+            # A unit's name may not fit a terminal's encoding. A file or a pipe need not share that limit.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         words, test = arranged(sys.argv[1:] if arguments is None else arguments)
-        command = typer.main.get_command(_app(test))
+        command = typer.main.get_command(_app(next(iter(words), None), test))
         command.invoke = _stopping_cleanly(command.invoke)  # type: ignore[method-assign]
         command(words, "cointsim")
     except (InputError, RunError, OSError, MemoryError) as error:

@@ -13,6 +13,16 @@ from cointsim.statistics._catalogue import QUESTIONS, TESTS
 
 Format = StrEnum("Format", ["text", "csv", "json", "latex"])
 _Format = Annotated[Format, typer.Option(rich_help_panel="Output")]
+Files = Annotated[
+    list[str],
+    typer.Argument(help="Text, Excel, Stata, SPSS, R, Parquet or zip; or 'example', the packaged panel."),
+]
+
+
+def data_of(files: list[str]) -> list[Any]:
+    return [
+        cointsim.example_panel() if file == "example" and not Path(file).is_file() else file for file in files
+    ]
 
 
 def option_groups(command: str, name: str) -> dict[str, list[Any]]:
@@ -30,7 +40,7 @@ def option_groups(command: str, name: str) -> dict[str, list[Any]]:
         ],
         "This test": declared(*own_models(kind)),
         "P-values": declared(Inference),
-        "Reading the file": declared(Reading),
+        "Reading the file, and choosing the sample": declared(Reading),
     }
 
 
@@ -49,9 +59,7 @@ def _group(command: str, purpose: str, chosen: str | None, make: Callable[[str],
 def _tester(name: str) -> Callable:
     def test(
         keywords: dict[str, Any],
-        file: Annotated[
-            str, typer.Argument(help="CSV, TSV, Excel, Stata or Parquet; or 'example', the packaged panel.")
-        ],
+        files: Files,
         format: _Format = Format.text,
         by_unit: Annotated[
             bool,
@@ -63,8 +71,7 @@ def _tester(name: str) -> Callable:
         from cointsim._core.text import as_csv, one_line
         from cointsim.inference._apply import apply_test
 
-        data = cointsim.example_panel() if file == "example" and not Path(file).is_file() else file
-        result = apply_test(name, data, keywords)
+        result = apply_test(name, data_of(files), keywords)
         if format == "csv":
             print(as_csv((result.units if by_unit else result.table).reset_index()), end="")
             tell("\n".join(map(one_line, result.notes)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cointsim._core.errors import InputError, suggest
+from cointsim.cli._inspect import option_groups as inspect_groups
 from cointsim.cli._tests import option_groups
 from cointsim.statistics._catalogue import TESTS
 
@@ -14,6 +15,8 @@ _HELP = ("-h", "--help")
 def arranged(words: list[str]) -> tuple[list[str], str | None]:
     """The words with the test's name straight after its command, and that test."""
     words = words[1:] if words[:1] == ["--"] else words
+    if words[:1] == ["inspect"] and not any(word.startswith("-") for word in words[1:2]):
+        return spread(words, _flags_in(inspect_groups().values())), None
     if not words or words[0] not in _OWN_WORDS or (place := _place_of_test(words)) is None:
         return words, None
     command, name = words[0], words[place].lower().replace("-", "_")
@@ -28,9 +31,12 @@ def arranged(words: list[str]) -> tuple[list[str], str | None]:
 
 
 def _flags(command: str, names: Iterable[str]) -> list[Any]:
+    return _flags_in(options for name in names for options in option_groups(command, name).values())
+
+
+def _flags_in(groups: Iterable[list[Any]]) -> list[Any]:
     from cointsim.cli._flags import flags_of
 
-    groups = [options for name in names for options in option_groups(command, name).values()]
     return [flag for options in groups for flag in flags_of(options)]
 
 

@@ -23,21 +23,30 @@ __all__ = [
 _EVERY_TEST = """
 Every test takes:
 
-data: a DataFrame, an xarray Dataset, or the path of a file.
-y: The dependent variable's column.
-x: The regressors' columns.
-unit: The column that names the unit.
-time: The column that holds the date.
+data: a DataFrame, an xarray Dataset, the path of a file, or a list of those.
+y: The dependent variable: a column, an indicator, a sheet or a prefix.
+x: The regressors, named like y.
+unit: The column that names the unit, unless the file shows it.
+time: The column that holds the date, unless the file shows it.
 p_value (simulated): Where the null distribution comes from.
 replications (4999): The number of null draws.
 seed (1): The seed of those draws.
 level (0.05): The level of the verdict.
 workers: Threads; unless given, one for each core.
 log (False): Take natural logarithms of every variable, or of the columns named.
+start: The first date to use, such as 1990 or 1990Q1.
+end: The last date to use.
+keep_units: Use only these units, by name or code.
+drop_units: Leave out these units, by name or code.
+where: Use only the rows that have these values in these columns.
+gaps (error): Refuse a unit with a gap, or use its longest unbroken run (the latest, if two tie).
+drop_unusable (False): Leave out the units that the test cannot use, and list them with the reasons.
+drop_aggregates (False): Leave out World, Euro area and the like.
 encoding: A text file's encoding, such as cp1252; a byte-order mark overrides it.
 decimal: The decimal mark.
 sheet: A workbook's sheet: its name, or its number from 1.
 date_format: A strptime format, such as %d/%m/%Y; %y gives no year after the current one.
+value_labels: Whether a variable's numbers are its Stata, SPSS or R labels, or the values stored.
 """
 
 
@@ -48,10 +57,19 @@ class Shared(TypedDict, total=False):
     level: float
     workers: int | None
     log: bool | Sequence[str]
+    start: str | int | None
+    end: str | int | None
+    keep_units: str | Sequence[str] | None
+    drop_units: str | Sequence[str] | None
+    where: Mapping[str, Any] | None
+    gaps: Literal["error", "longest"]
+    drop_unusable: bool
+    drop_aggregates: bool
     encoding: str | None
     decimal: Literal[".", ","] | None
     sheet: str | int | None
     date_format: str | None
+    value_labels: Literal["use", "ignore"] | None
 
 
 def _call(name: str, arguments: dict[str, Any]) -> Result:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,25 @@ import numpy as np
 from cointsim._core.declarations import declared
 from cointsim._core.errors import InputError, PanelError, suggest
 from cointsim._core.panels import Design, Panels
-from cointsim.inference._degeneracy import check_tested_series
+from cointsim.inference._degeneracy import fit_flaws, tested_series
+from cointsim.inference._lengths import design_flaws
 from cointsim.inference._options import Inference, own_models, parse_keywords
+from cointsim.panels._flaws import Flaw
 from cointsim.panels._options import Reading, Variables
-from cointsim.panels._panel import Panel, load_panel
+from cointsim.panels._panel import Panel, read
 from cointsim.statistics._base import Test
-from cointsim.statistics.numerics._rules import TooShortError
 
 _FACTOR_KINDS = ("averages", "components", "none")
+_SAMPLE_OPTIONS = {
+    "start",
+    "end",
+    "keep_units",
+    "drop_units",
+    "where",
+    "gaps",
+    "drop_unusable",
+    "drop_aggregates",
+}
 
 
 @dataclass(frozen=True)
@@ -36,26 +48,47 @@ def checked_sample(kind: type[Test], data: Any, keywords: Mapping[str, Any]) -> 
     names, reading, inference, test, *differencing = parse_keywords(
         keywords, Variables, Reading, Inference, *own_models(kind)
     )
-    x = () if names.x is None else [names.x] if isinstance(names.x, str | int) else list(names.x)
-    if x and not kind.takes_regressors:
+    if names.regressors and not kind.takes_regressors:
         raise InputError("A unit-root test looks at y alone; leave out x.")
+    options = test.model_dump(include={option.name for option in declared(kind)}) | {"log": reading.log}
+    options |= reading.model_dump(include=_SAMPLE_OPTIONS, exclude_defaults=True)
+    difference = bool(differencing and differencing[0].difference)
+    if difference:
+        options["difference"] = True
     try:
-        panel = load_panel(
-            data, **names.model_dump() | reading.model_dump() | {"x": x}, factors=observed_factors
-        )
+        judge = partial(_flaws, test, inference, difference)
+        panel = read(data, names, reading, factors=observed_factors, judge=judge)
     except PanelError as error:
         if len(observed_factors) == 1 and f"'{observed_factors[0]}'" in str(error):
             raise PanelError(
                 f"{error} For estimated factors: {suggest(observed_factors[0], _FACTOR_KINDS)}"
             ) from None
         raise
-    options = test.model_dump(include={option.name for option in declared(kind)}) | {"log": reading.log}
-    if differencing and differencing[0].difference:
-        options["difference"] = True
+    if difference:
         panel, test = _differenced(panel, test)
-    design, panels = _checked_design(panel, test), _centred(panel, test)
-    notes = tuple(f"{note}." for note in (*panel.notes, *check_tested_series(test, panel, panels, design)))
+    design, panels = _design(panel), _centred(panel, test)
+    notes = tuple(f"{note}." for note in (*panel.notes, *tested_series(test, panel, panels, design)[1]))
     return Sample(panel, design, panels, test, inference, options, notes)
+
+
+def _flaws(test: Test, inference: Inference, difference: bool, panel: Panel) -> list[Flaw]:
+    """The units that this test cannot use. Each check counts on the units having passed those before it."""
+    if difference:
+        if flaws := design_flaws(test, panel, _design(panel), False) or _series_flaws(test, panel):
+            return flaws
+        panel, test = _differenced(panel, test)
+    design = _design(panel)
+    if flaws := design_flaws(test, panel, design, inference.p_value == "bootstrap") or _series_flaws(
+        test, panel
+    ):
+        return flaws
+    panels = _centred(panel, test)
+    with np.errstate(all="ignore"):
+        return fit_flaws(test, panel, panels, design, test.findings(panels, design, inference.inputs()).units)
+
+
+def _series_flaws(test: Test, panel: Panel) -> list[Flaw]:
+    return tested_series(test, panel, _centred(panel, test), _design(panel))[0]
 
 
 def _observed_factors(keywords: dict[str, Any]) -> list[str]:
@@ -72,15 +105,8 @@ def _observed_factors(keywords: dict[str, Any]) -> list[str]:
     return list(names)
 
 
-def _checked_design(panel: Panel, test: Test) -> Design:
-    design = Design(panel.spans, len(panel.variables) - 1, len(panel.factors))
-    try:
-        test.check(design)
-    except TooShortError as error:
-        first, stop = panel.spans[error.unit]
-        dates = f" ({panel.dates[first]} to {panel.dates[stop - 1]})" if stop > first else ""
-        raise PanelError(f"Unit '{panel.units[error.unit]}'{dates} {error.problem}.") from None
-    return design
+def _design(panel: Panel) -> Design:
+    return Design(panel.spans, len(panel.variables) - 1, len(panel.factors))
 
 
 def _centred(panel: Panel, test: Test) -> Panels:
@@ -93,8 +119,7 @@ def _centred(panel: Panel, test: Test) -> Panels:
 
 def _differenced(panel: Panel, test: Test) -> tuple[Panel, Test]:
     """The null is then that the differences have a unit root, so any split by sign comes first."""
-    panels, design = _centred(panel, test), _checked_design(panel, test)
-    check_tested_series(test, panel, panels, design)
+    panels, design = _centred(panel, test), _design(panel)
     split_only = test.model_copy(update={"demean": False})
     values = np.diff(split_only.prepared(panels, design).values[0, ..., 0], axis=2)
     spans = tuple((first, stop - 1) for first, stop in panel.spans)

@@ -38,7 +38,8 @@ def build_calendar(moments: Sequence[Moment], locate: Callable[[int], str]) -> t
         raise PanelError(
             f"The dates run from {scale.label(first)} ({locate(int(scale.ticks.argmin()))}) to "
             f"{scale.label(last)} ({locate(int(scale.ticks.argmax()))}). In steps of {step} that is "
-            f"{periods:,} periods, and the limit is {MAX_PERIODS:,}. Is a date mistyped?"
+            f"{periods:,} periods, and the limit is {MAX_PERIODS:,}. Is a date mistyped? "
+            "If not, choose the dates with --start and --end."
         )
     labels = tuple(scale.label(tick) for tick in range(first, last + 1, stride))
     return (scale.ticks - first) // stride, Calendar(labels, step, skips=stride > 1)

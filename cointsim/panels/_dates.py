@@ -19,6 +19,10 @@ class Month:
     length: int = 1
 
 
+class MixedDatesError(PanelError):
+    """Years stand beside quarters, or the like."""
+
+
 Moment = int | Month | datetime
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -92,12 +96,26 @@ def parse_dates(
             raise PanelError(f"{locate(index)}: cannot read '{text[:60]}' as a date. {advice}") from None
     for index, moment in enumerate(moments):
         if _kind(moment) != _kind(moments[0]):
-            raise PanelError(
+            raise MixedDatesError(
                 f"The dates are of different kinds: '{texts[0]}' ({locate(0)}) and "
-                f"'{texts[index]}' ({locate(index)}). Write them all in one way."
+                f"'{texts[index]}' ({locate(index)})."
             )
     numbers = [moment for moment in moments if isinstance(moment, int)]
     return _unpack_digits(numbers) if numbers else moments
+
+
+def looks_like_date(cell: object, date_format: str | None = None) -> bool:
+    """Whether a cell is a date on its own showing. Of plain numbers, only likely years and months are."""
+    if isinstance(cell, date | pd.Period):
+        return True
+    text = tidy(cell).lower()
+    try:
+        if date_format is not None:
+            return bool(_from_format(text, date_format))
+        moment = None if _EITHER_ORDER.fullmatch(text) else _from_text(text, day_first=False)
+    except (ValueError, KeyError, re.error):
+        return False
+    return not isinstance(moment, int) or 1000 <= moment <= 2200 or _unpack_digits([moment]) != [moment]
 
 
 def _kind(moment: Moment) -> object:

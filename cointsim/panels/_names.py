@@ -1,8 +1,9 @@
-"""Matching column names and labelling units, whatever their spacing or letter case."""
+"""Matching and showing the names of columns and units, whatever their spacing or letter case."""
 
 import re
+import shlex
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,12 @@ from cointsim._core.errors import PanelError, suggest
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]*)\.0")
+
+# One cell may give a code and a name: "GDP [NY.GDP]", "FR: France", or the series key "FRA.NGDP.A".
+_PARTS = [
+    re.compile(pattern)
+    for pattern in (r"(.+?) ?\[([^\[\]]+)\]", r"([\w.]+): ?(.+)", r"[A-Z0-9]{2,4}\.(.+)\.[AQM]")
+]
 
 
 def tidy(cell: object) -> str:
@@ -33,15 +40,38 @@ def bare_spelling(label: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", label).casefold())).lstrip("0")
 
 
+def spellings(cell: object) -> tuple[str, ...]:
+    """What a user may type for a cell: all of it, then its code and its name if it has both."""
+    text = as_label(cell)
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _PARTS)), None)
+    return (text, *match.groups()) if match else (text,)
+
+
+def best_matches(name: object, cells: Sequence[object]) -> list[int]:
+    """Where a name stands. An exact spelling wins over another letter case, and a whole cell over a part."""
+    wanted, known = as_label(name), [spellings(cell) for cell in cells]
+    for part in (slice(1), slice(1, None)):
+        for key in (str, str.casefold):
+            if found := [k for k, forms in enumerate(known) if key(wanted) in map(key, forms[part])]:
+                return found
+    return []
+
+
+def match_column(name: object, header: Sequence[object]) -> int | None:
+    found = best_matches(name, header)
+    if len(found) > 1:
+        raise PanelError(f"{len(found)} columns are named '{name}'. Rename all but the one to use.")
+    return found[0] if found else None
+
+
+def no_column(name: object, header: Sequence[object]) -> PanelError:
+    return PanelError(f"There is no column '{name}'. {suggest(name, filter(None, map(tidy, header)))}")
+
+
 def find_column(name: object, header: Sequence[object]) -> int:
-    """The position of a column. An exact spelling wins over one in another letter case."""
-    for key in (tidy, fold):
-        found = [position for position, cell in enumerate(header) if key(cell) == key(name)]
-        if len(found) > 1:
-            raise PanelError(f"{len(found)} columns are named '{name}'. Rename all but the one to use.")
-        if found:
-            return found[0]
-    raise PanelError(f"There is no column '{name}'. {suggest(name, filter(None, map(tidy, header)))}")
+    if (position := match_column(name, header)) is None:
+        raise no_column(name, header)
+    return position
 
 
 def find_columns(names: Iterable[object], header: Sequence[object]) -> list[int]:
@@ -57,7 +87,7 @@ def find_columns(names: Iterable[object], header: Sequence[object]) -> list[int]
 def label_units(column: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
     """Each row's position among the sorted unit labels (-1 where it has none), and those labels."""
     codes, cells = pd.factorize(column)
-    labels = [_unit_label(cell) for cell in cells]
+    labels = [as_label(cell) for cell in cells]
     units = sorted(set(labels) - {"", ".", ".."}, key=lambda label: (label.casefold(), label))
     if all(_NUMBER.fullmatch(label) for label in units):
         units.sort(key=float)
@@ -66,8 +96,41 @@ def label_units(column: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
     return np.array([*(position.get(label, -1) for label in labels), -1])[codes], tuple(units)
 
 
-def _unit_label(cell: object) -> str:
+def as_label(cell: object) -> str:
+    """A cell as a name, so that 12, 12.0 and "12" are one."""
     if isinstance(cell, float | np.floating) and float(cell).is_integer():
         return str(int(cell))
     text = tidy(cell)
     return text[:-2] if _WHOLE_FLOAT.fullmatch(text) else text
+
+
+def unit_name(label: str) -> str:
+    """A unit as messages name it. A bare number would read as a count or a date."""
+    return f"Unit {label}" if label.isdigit() else label
+
+
+def listed(names: Iterable[object], most: int | None = None) -> str:
+    texts = [str(name) for name in names]
+    gap = "; " if any("," in text for text in texts) else ", "
+    more = f" and {len(texts) - most:,} more" if most is not None and len(texts) > most else ""
+    return gap.join(texts[:most]) + more
+
+
+def typed(*words: object) -> str:
+    """Words as they are typed in a shell. Double quotes also suit Windows, where they are safe."""
+
+    def quoted(word: str) -> str:
+        if re.fullmatch(r"[\w.,:=/+-]+", word):
+            return word
+        return shlex.quote(word) if re.search(r'[$`"!]|\\(\\|$)', word) else f'"{word}"'
+
+    return " ".join(quoted(str(word)) for word in words)
+
+
+def map_cells(column: pd.Series, function: Callable[[object], object], dtype: type = bool) -> np.ndarray:
+    """A function of each cell, found once for each distinct one."""
+    try:
+        codes, cells = pd.factorize(column)
+    except TypeError:
+        raise PanelError("A column holds lists or other containers. Each cell must be one value.") from None
+    return np.array([*map(function, cells), function(None)], dtype=dtype)[codes]

@@ -1,7 +1,7 @@
 """Turning columns of cells into float64, without guessing what a point or a comma means."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from string import ascii_lowercase
@@ -14,13 +14,14 @@ from cointsim.panels._names import tidy
 
 # A lone dash is left out: statistical tables use it both for zero and for missing.
 _MISSING = {"", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null"}
+_MISSING |= {"no data"}
 _MISSING |= {f".{letter}" for letter in ascii_lowercase}  # Stata's extended missing values
 _INFINITE = re.compile(r"[+-]?inf(inity)?")
 _OTHER = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
 _ASK = "Give the decimal mark: --decimal . or --decimal ,"
 
-Locate = Callable[[int], str]
+Locate = Callable[[str, int], str]  # names a row of a column
 
 
 def _grammar(mark: str) -> re.Pattern[str]:
@@ -34,16 +35,33 @@ def _grammar(mark: str) -> re.Pattern[str]:
 _NUMBER = {mark: _grammar(mark) for mark in ".,"}
 
 
+def is_missing(cell: object) -> bool:
+    return tidy(cell).lower() in _MISSING
+
+
+def is_number(cell: object) -> bool:
+    """With either decimal mark."""
+    text = tidy(cell).lower().replace("−", "-")
+    return any(grammar.fullmatch(text) for grammar in _NUMBER.values())
+
+
+def shows_decimal_point(cells: Iterable[object]) -> bool:
+    """Whether some of these cells can only be read with a decimal point, and none only with a comma."""
+    texts = (cell.strip() for cell in cells if isinstance(cell, str))
+    readings = {tuple(mark for mark in ".," if _NUMBER[mark].fullmatch(text)) for text in texts}
+    return (".",) in readings and (",",) not in readings
+
+
 def parse_columns(
     columns: Mapping[str, pd.Series], locate: Locate, *, decimal: str | None, point_is_usual: bool
-) -> tuple[np.ndarray, list[str]]:
-    """Values (columns, rows) with NaN for missing, and notes.
+) -> tuple[dict[str, np.ndarray], list[str], dict[tuple[str, int], str]]:
+    """Values with NaN for missing, notes, and by column and row what is wrong with cells of other text.
 
-    `locate` names a row. `point_is_usual` reads 1.234 as a fraction when no other cell shows the mark.
+    `point_is_usual` reads 1.234 as a fraction when no other cell shows the mark.
     """
-    values, texts = {}, {}
+    values, texts, unread = {}, {}, dict[tuple[str, int], str]()
     for name, column in columns.items():
-        values[name], texts[name] = _separate_text(name, column, locate)
+        values[name], texts[name] = _separate_text(name, column, unread)
     mark = decimal or _find_mark(texts, locate, point_is_usual)
     notes = []
     for name, cells in texts.items():
@@ -54,10 +72,12 @@ def parse_columns(
                 f"{name}: the {_MARK_NAME[_OTHER[mark]]} is read as a thousands separator, "
                 f"so '{cells[grouped[0]]}' is {values[name][grouped[0]]:.15g}"
             )
-    return np.array(list(values.values())), notes
+    return values, notes, unread
 
 
-def _separate_text(name: str, column: pd.Series, locate: Locate) -> tuple[np.ndarray, dict[int, str]]:
+def _separate_text(
+    name: str, column: pd.Series, unread: dict[tuple[str, int], str]
+) -> tuple[np.ndarray, dict[int, str]]:
     """The cells that are numbers already, and by row the text of those that still need reading."""
     if column.dtype.kind in "fiub":
         return column.to_numpy(dtype=np.float64, na_value=np.nan), {}
@@ -75,10 +95,7 @@ def _separate_text(name: str, column: pd.Series, locate: Locate) -> tuple[np.nda
         elif _NUMBER["."].fullmatch(text) or _NUMBER[","].fullmatch(text):
             texts[row] = text
         else:
-            raise PanelError(
-                f"{locate(row)}: {name} is '{tidy(cell)[:60]}', which is not a number. "
-                "Write a plain number, or leave the cell empty if the value is missing."
-            )
+            unread[name, row] = f"{name} is '{tidy(cell)[:60]}', which is not a number"
     return values, texts
 
 
@@ -99,7 +116,7 @@ def _find_mark(texts: Mapping[str, dict[int, str]], locate: Locate, point_is_usu
                     doubt.setdefault(mark, (name, row))
 
     def quote(name: str, row: int) -> str:
-        return f"{locate(row)}: {name} is '{texts[name][row]}'"
+        return f"{locate(name, row)}: {name} is '{texts[name][row]}'"
 
     if len(proof) == 2:
         raise PanelError(
@@ -123,7 +140,7 @@ def _convert_text(name: str, cells: dict[int, str], mark: str, out: np.ndarray, 
         match = _NUMBER[mark].fullmatch(text)
         if match is None:
             raise PanelError(
-                f"{locate(row)}: {name} is '{text}', which is not a number with a decimal "
+                f"{locate(name, row)}: {name} is '{text}', which is not a number with a decimal "
                 f"{_MARK_NAME[mark]}. Check --decimal."
             )
         if gap := match["gap"]:
@@ -141,6 +158,7 @@ def _check_grouping(name: str, cells: dict[int, str], grouped: list[int], mark: 
         return
     if any(mark in text or re.match(r"[+-]?[0-9]{4}", text) for text in cells.values()):
         raise PanelError(
-            f"{locate(grouped[0])}: {name} is '{cells[grouped[0]]}', where the {_MARK_NAME[other]} may mark "
-            f"decimals or thousands. Correct the cell, or confirm thousands with --decimal {mark}"
+            f"{locate(name, grouped[0])}: {name} is '{cells[grouped[0]]}', where the {_MARK_NAME[other]} "
+            "may mark decimals or thousands. "
+            f"Correct the cell, or confirm thousands with --decimal {mark}"
         )

@@ -1,16 +1,45 @@
 """The options that say how to read a user's data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator
+from pydantic.types import StringConstraints
+
 from cointsim._core.options import Help, Options
+from cointsim.panels._names import as_label
+
+
+def _labels(given: Any) -> Any:
+    """One name or any collection of them. Names that are numbers match as they are shown."""
+    if given is None:
+        return None
+    is_one = isinstance(given, str) or not hasattr(given, "__iter__")
+    return tuple(map(as_label, [given] if is_one else given))
+
+
+def _date(given: Any) -> Any:
+    return None if given is None else as_label(given)
+
+
+_Labels = Annotated[tuple[str, ...], BeforeValidator(_labels)]
+_Units = Annotated[tuple[str, ...] | None, BeforeValidator(_labels)]
+_Date = Annotated[Annotated[str, StringConstraints(min_length=1)] | None, BeforeValidator(_date)]
 
 
 class Variables(Options):
-    y: Annotated[str | int, Help("The dependent variable's column.", str)]
-    x: Annotated[Any, Help("The regressors' columns.", str | Sequence[str])] = ()
-    unit: Annotated[str | int | None, Help("The column that names the unit.", str | None)] = None
-    time: Annotated[str | int | None, Help("The column that holds the date.", str | None)] = None
+    y: Annotated[str | int, Help("The dependent variable: a column, an indicator, a sheet or a prefix.", str)]
+    x: Annotated[Any, Help("The regressors, named like y.", str | Sequence[str])] = ()
+    unit: Annotated[
+        str | int | None, Help("The column that names the unit, unless the file shows it.", str | None)
+    ] = None
+    time: Annotated[
+        str | int | None, Help("The column that holds the date, unless the file shows it.", str | None)
+    ] = None
+
+    @property
+    def regressors(self) -> list[Any]:
+        return [] if self.x is None else [self.x] if isinstance(self.x, str | int) else list(self.x)
 
 
 class Reading(Options):
@@ -18,6 +47,26 @@ class Reading(Options):
         bool | str | tuple[str, ...],
         Help("Take natural logarithms of every variable, or of the columns named.", bool | Sequence[str]),
     ] = False
+    start: Annotated[_Date, Help("The first date to use, such as 1990 or 1990Q1.", str | int | None)] = None
+    end: Annotated[_Date, Help("The last date to use.", str | int | None)] = None
+    keep_units: Annotated[
+        _Units, Help("Use only these units, by name or code.", str | Sequence[str] | None)
+    ] = None
+    drop_units: Annotated[
+        _Units, Help("Leave out these units, by name or code.", str | Sequence[str] | None)
+    ] = None
+    where: Annotated[
+        dict[str, _Labels] | None,
+        Help("Use only the rows that have these values in these columns.", Mapping[str, Any] | None),
+    ] = None
+    gaps: Annotated[
+        Literal["error", "longest"],
+        Help("Refuse a unit with a gap, or use its longest unbroken run (the latest, if two tie)."),
+    ] = "error"
+    drop_unusable: Annotated[
+        bool, Help("Leave out the units that the test cannot use, and list them with the reasons.")
+    ] = False
+    drop_aggregates: Annotated[bool, Help("Leave out World, Euro area and the like.")] = False
     encoding: Annotated[
         str | None, Help("A text file's encoding, such as cp1252; a byte-order mark overrides it.")
     ] = None
@@ -25,4 +74,8 @@ class Reading(Options):
     sheet: Annotated[str | int | None, Help("A workbook's sheet: its name, or its number from 1.")] = None
     date_format: Annotated[
         str | None, Help("A strptime format, such as %d/%m/%Y; %y gives no year after the current one.")
+    ] = None
+    value_labels: Annotated[
+        Literal["use", "ignore"] | None,
+        Help("Whether a variable's numbers are its Stata, SPSS or R labels, or the values stored."),
     ] = None

@@ -1,26 +1,29 @@
 """A user's data as a checked panel on a common calendar."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cointsim._core.errors import PanelError, suggest
-from cointsim.panels._calendar import Calendar, build_calendar
-from cointsim.panels._checks import check_series
-from cointsim.panels._dates import parse_dates
-from cointsim.panels._files import read_frame
-from cointsim.panels._limits import MAX_MAGNITUDE, MAX_PERIODS, MAX_REGRESSORS, check_value_count
-from cointsim.panels._names import bare_spelling, find_column, fold, label_units, tidy
-from cointsim.panels._numbers import parse_columns
-from cointsim.panels._sources import long_table
-
-__all__ = ["Panel", "load_panel", "read_frame"]
+from cointsim._core.options import parse
+from cointsim._core.text import counted
+from cointsim.panels._checks import series_flaws
+from cointsim.panels._choices import NOT_KEPT
+from cointsim.panels._flaws import Flaw, Remedy, grouped, refusal
+from cointsim.panels._gathering import gather
+from cointsim.panels._layouts import Wanted
+from cointsim.panels._limits import MAX_REGRESSORS
+from cointsim.panels._names import find_column, fold, listed, unit_name
+from cointsim.panels._observed import Observed, observe
+from cointsim.panels._options import Reading, Variables
+from cointsim.panels._sources import open_sources
+from cointsim.panels._spans import GAP, Spans, best_dates, check_joined, find_runs, span_notes
 
 _MISSING_CODES = (-99, -999, -9999, -99999)
+_FEWEST_PERIODS = 5  # for a regression with a constant and one slope
 
 
 @dataclass(frozen=True)
@@ -32,23 +35,42 @@ class Panel:
     dates: tuple[str, ...]
     variables: tuple[str, ...]
     notes: tuple[str, ...]
+    left_out: tuple[tuple[str, str], ...] = ()  # each unit that the data hold and the panel does not, and why
+    heads: tuple[str, str] = ("unit", "time")  # what the source calls the two
 
 
-@dataclass(frozen=True)
-class _Layout:
-    """Where each row of the long table belongs."""
+# The units that a panel's use rules out. It is asked again without them, until it finds none.
+Judge = Callable[[Panel], Sequence[Flaw]]
 
-    ids: tuple[str, ...]
-    units: tuple[str, ...]  # as messages name them
-    calendar: Calendar
-    unit_of_row: np.ndarray
-    period_of_row: np.ndarray
 
-    def name(self, unit: int, period: int) -> str:
-        return f"{self.units[unit]}, {self.calendar.labels[period]}"
-
-    def name_row(self, row: int) -> str:
-        return self.name(self.unit_of_row[row], self.period_of_row[row])
+def read(
+    data: Any,
+    variables: Variables,
+    reading: Reading,
+    *,
+    factors: Sequence[str] = (),
+    judge: Judge | None = None,
+) -> Panel:
+    """Read a DataFrame, an xarray Dataset, a file or a list of those. Or raise PanelError."""
+    given = [variables.y, *variables.regressors, *factors]
+    if len(variables.regressors) > MAX_REGRESSORS:
+        raise PanelError(
+            f"There are {len(variables.regressors)} regressors, and the limit is {MAX_REGRESSORS}."
+        )
+    names = list(map(str, given))
+    for name in (name for k, name in enumerate(names) if name in names[:k]):
+        raise PanelError(f"The column '{name}' is used twice. Each column can have only one role.")
+    use = _Use(len(names) - len(factors), _logged_columns(reading.log, names), judge)
+    sources = open_sources(data, variables.unit, variables.time, given, reading)
+    tables = [table for source in sources for table in source]
+    wanted = Wanted(given, variables.unit, variables.time, reading.date_format, tables)
+    pieces, notes = gather(sources, wanted, reading.where or {})
+    observed = observe(pieces, names, reading, notes)
+    panel, flaws = _usable(observed, reading, use)
+    if panel is None or (flaws and not reading.drop_unusable):
+        remedies = _remedies(observed, flaws, reading, use, lambda other: observe(pieces, names, other, ()))
+        raise refusal(flaws, len(observed.ids), list(remedies))
+    return panel
 
 
 def load_panel(
@@ -59,243 +81,180 @@ def load_panel(
     unit: str | None = None,
     time: str | None = None,
     factors: Sequence[str] = (),
-    log: bool | Sequence[str] = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-    date_format: str | None = None,
+    **reading: Any,
 ) -> Panel:
-    """Read a DataFrame, an xarray Dataset or a file, and raise PanelError unless it can be tested."""
-    variables = [y, *_as_list(x)]
-    names = [*variables, *_as_list(factors)]
-    if len(variables) - 1 > MAX_REGRESSORS:
-        raise PanelError(f"There are {len(variables) - 1} regressors, and the limit is {MAX_REGRESSORS}.")
-    if decimal not in (None, ".", ","):
-        raise PanelError(f"--decimal must be a point or a comma, not '{decimal}'.")
-    logged = _logged_columns(log, names)
-
-    table = _without_empty_rows(long_table(data, unit, time, names, encoding=encoding, sheet=sheet))
-    names = [str(name) for name in names]
-    layout = _lay_out(table, date_format)
-    cells, number_notes = parse_columns(
-        {name: table.iloc[:, position] for position, name in enumerate(names, 2)},
-        layout.name_row,
-        decimal=decimal or table.attrs.get("decimal"),
-        point_is_usual=table.attrs.get("point_is_usual", True),
-    )
-    grid = np.full((len(layout.units), len(names), len(layout.calendar.labels)), np.nan)
-    grid[layout.unit_of_row, :, layout.period_of_row] = cells.T
-    _check_magnitudes(grid, layout, names)
-
-    usable = ~np.isnan(grid).any(axis=1)
-    spans = _find_spans(grid, usable, layout, names)
-    first, last = min(start for start, _ in spans), max(stop for _, stop in spans)
-    notes = [*table.attrs.get("notes", ()), *number_notes, *_span_notes(grid, spans, layout, names)]
-    if layout.calendar.skips:
-        notes.append(f"The dates are {layout.calendar.step} apart; each step counts as one period")
-    grid = np.where(usable[:, None, :], grid, np.nan)
-    notes += _missing_code_notes(grid, layout, names)
-    for column in range(len(variables), len(names)):
-        _check_common(grid[:, column], layout, names[column])
-    for column in logged:
-        grid[:, column] = _logarithm(grid[:, column], layout, names[column])
-    check_series(grid, spans, layout.units, names)
-
-    grid = grid[:, :, first:last]
-    return Panel(
-        values=np.ascontiguousarray(np.nan_to_num(grid[:, : len(variables)])),
-        factors=np.ascontiguousarray(np.fmax.reduce(grid[:, len(variables) :], axis=0)),
-        spans=tuple((start - first, stop - first) for start, stop in spans),
-        units=layout.ids,
-        dates=layout.calendar.labels[first:last],
-        variables=tuple(names[: len(variables)]),
-        notes=tuple(notes),
-    )
+    """`read`, with its options as keywords."""
+    variables = parse(Variables, {"y": y, "x": x, "unit": unit, "time": time})
+    return read(data, variables, parse(Reading, reading), factors=factors)
 
 
-def _as_list(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+@dataclass(frozen=True)
+class _Use:
+    variables: int  # the columns after these are factors
+    logged: Sequence[int]
+    judge: Judge | None
 
 
 def _logged_columns(log: bool | Sequence[str], names: Sequence[str]) -> list[int]:
-    if isinstance(log, bool | np.bool_):
+    if isinstance(log, bool):
         return list(range(len(names))) if log else []
-    for name in _as_list(log):
+    chosen = [log] if isinstance(log, str) else log
+    for name in chosen:
         if fold(name) not in map(fold, names):
             raise PanelError(f"--log names '{name}', which the test does not use. {suggest(name, names)}")
-    return sorted({find_column(name, list(dict.fromkeys(names))) for name in _as_list(log)})
+    return sorted({find_column(name, names) for name in chosen})
 
 
-def _without_empty_rows(table: pd.DataFrame) -> pd.DataFrame:
-    empty = np.arange(len(table))
-    for position in range(table.shape[1]):
-        empty = empty[_is_blank(table.iloc[empty, position])]
-    if len(empty) == len(table):
-        raise PanelError("There are no rows of data.")
-    return table.iloc[np.delete(np.arange(len(table)), empty)] if len(empty) else table
+def too_short(panel: Panel, unit: int, problem: str, cause: str = "too few periods") -> Flaw:
+    (first, stop), name = panel.spans[unit], panel.units[unit]
+    dates = f" ({panel.dates[first]} to {panel.dates[stop - 1]})" if stop > first else ""
+    return Flaw(name, cause, f"Unit '{name}'{dates} {problem}")
 
 
-def _is_blank(column: pd.Series) -> np.ndarray:
-    try:
-        codes, cells = pd.factorize(column)
-    except TypeError:
-        raise PanelError("A column holds lists or other containers. Each cell must be one value.") from None
-    return np.array([*(not tidy(cell) for cell in cells), True])[codes]
+def _short_for_any_test(panel: Panel) -> list[Flaw]:
+    return [
+        too_short(panel, unit, f"has {counted(stop - first, 'period')}, too few for any test")
+        for unit, (first, stop) in enumerate(panel.spans)
+        if stop - first < _FEWEST_PERIODS
+    ]
 
 
-def _lay_out(table: pd.DataFrame, date_format: str | None) -> _Layout:
-    def number(row: int) -> str:
-        return f"{table.index.name} {table.index[row]}"
+def _usable(observed: Observed, reading: Reading, use: _Use) -> tuple[Panel | None, list[Flaw]]:
+    """The panel of the units that can be used, if there are any, and the flaws of the others."""
+    runs = find_runs(observed, longest=reading.gaps == "longest")
+    grid = np.full_like(observed.grid, np.nan)
+    for unit, (start, stop) in runs.spans.items():
+        grid[unit, :, start:stop] = observed.grid[unit, :, start:stop]
+    flaws = [*runs.flaws, *_take_logarithms(grid, observed, use.logged)]
 
-    unit_of_row, ids = label_units(table.iloc[:, 0])
-    units = tuple(f"Unit {label}" if label.isdigit() else label for label in ids)
-    for row in np.flatnonzero(unit_of_row < 0).tolist():
-        raise PanelError(
-            f"{number(row).capitalize()} has no unit. Every row must name its own, also under a merged cell. "
-            "If the unit is NA (Namibia) and pandas read the file, give it keep_default_na=False."
-        )
-    for row in np.flatnonzero(_is_blank(table.iloc[:, 1])).tolist():
-        raise PanelError(f"{units[unit_of_row[row]]}, {number(row)}: the date is missing.")
-    codes, cells = pd.factorize(table.iloc[:, 1])
-    if len(cells) > 2 * MAX_PERIODS:  # allowing for a date spelled in two ways
-        raise PanelError(
-            f"There are {len(cells):,} different dates, and the limit is {MAX_PERIODS:,} periods."
-        )
+    def remaining() -> Spans:
+        flawed = {flaw.unit for flaw in flaws}
+        return {unit: span for unit, span in runs.spans.items() if observed.ids[unit] not in flawed}
 
-    def locate(code: int) -> str:
-        row = int(np.argmax(codes == code))
-        return f"{units[unit_of_row[row]]}, {number(row)}"
-
-    positions, calendar = build_calendar(parse_dates(list(cells), locate, date_format), locate)
-    check_value_count(len(units) * len(calendar.labels) * (table.shape[1] - 2))
-    layout = _Layout(ids, units, calendar, unit_of_row, positions[codes])
-    slots = unit_of_row * len(calendar.labels) + layout.period_of_row
-    for slot in np.flatnonzero(np.bincount(slots) > 1):
-        row, again = np.flatnonzero(slots == slot)[:2]
-        raise PanelError(
-            f"{layout.name_row(row)}: the row is repeated ({number(row)} and {number(again)}). "
-            "A unit can have only one row for each date."
-        )
-    _check_spellings(layout)
-    return layout
-
-
-def _check_spellings(layout: _Layout) -> None:
-    """Korea until 1980 and KOREA afterwards would otherwise pass as two short units."""
-    seen: dict[str, int] = {}
-    for unit, label in enumerate(layout.ids):
-        other = seen.setdefault(bare_spelling(label), unit)
-        if other == unit:
-            continue
-        periods = [layout.period_of_row[layout.unit_of_row == index] for index in (other, unit)]
-        if not np.isin(*periods).any():
-            raise PanelError(
-                f"'{layout.ids[other]}' and '{label}' look like one unit spelled in two ways. "
-                "Use one spelling, or clearly different names."
-            )
+    spans = remaining()
+    for column in range(use.variables, len(observed.names)):
+        _check_common(observed, column, spans)
+    flaws += series_flaws(
+        grid[list(spans)], list(spans.values()), [observed.ids[k] for k in spans], observed.names
+    )
+    judge = use.judge or (_short_for_any_test if reading.drop_unusable else lambda panel: [])
+    while spans := remaining():
+        panel = _assembled(observed, grid, spans, use.variables)
+        try:
+            # Units that lie apart in time are refused last, since the judge may rule them out.
+            if not (found := judge(panel)):
+                check_joined(observed, spans)
+        except PanelError as error:
+            if not flaws:
+                raise
+            # What fails without these units may be their doing, so the user hears of both.
+            raise PanelError(f"{refusal(flaws, len(observed.ids))}\nWithout them: {error}") from None
+        if not found:
+            left_out = (*observed.left_out, *((flaw.unit, flaw.cause) for flaw in flaws))
+            notes = (*observed.notes, *_notes(observed, spans, runs.cut, left_out, reading))
+            return replace(panel, notes=notes, left_out=left_out), flaws
+        flaws += found
+    return None, flaws
 
 
-def _check_magnitudes(grid: np.ndarray, layout: _Layout, names: Sequence[str]) -> None:
-    for unit, column, period in np.argwhere(np.abs(grid) > MAX_MAGNITUDE):
-        value = grid[unit, column, period]
-        cause = "not finite" if np.isinf(value) else f"above the limit of {MAX_MAGNITUDE:g} in size"
-        raise PanelError(f"{layout.name(unit, period)}: {names[column]} is {value:g}, which is {cause}.")
+def _take_logarithms(grid: np.ndarray, observed: Observed, columns: Sequence[int]) -> list[Flaw]:
+    """In place. Returns the flaws of the units that have no logarithm."""
+    flaws: dict[int, Flaw] = {}
+    for column in columns:
+        name, series = observed.names[column], grid[:, column]
+        for unit in np.flatnonzero((series <= 0).any(axis=1)).tolist():
+            period = int(np.argmax(series[unit] <= 0))
+            problem = f"{name} is {series[unit, period]:g}, but --log needs it above 0"
+            detail = f"{observed.place(unit, period)}: {problem}"
+            flaws.setdefault(unit, Flaw(observed.ids[unit], f"{name} of zero or less under log", detail))
+        grid[:, column] = np.log(np.where(series > 0, series, np.nan))
+    return list(flaws.values())
 
 
-def _flagged(names: Sequence[str], flags: np.ndarray) -> str:
-    return ", ".join(name for name, flag in zip(names, flags, strict=True) if flag)
+def _within(observed: Observed, column: int, spans: Spans) -> np.ndarray:
+    """(units, periods) values as they were read, with NaN outside the sample."""
+    series = np.full_like(observed.grid[:, column], np.nan)
+    for unit, (start, stop) in spans.items():
+        series[unit, start:stop] = observed.grid[unit, column, start:stop]
+    return series
 
 
-def _find_spans(
-    grid: np.ndarray, usable: np.ndarray, layout: _Layout, names: Sequence[str]
-) -> list[tuple[int, int]]:
-    """From each unit's first complete row to its last, with no gap between them."""
-    for unit in np.flatnonzero(~usable.any(axis=1)).tolist():
-        absent = _flagged(names, np.isnan(grid[unit]).all(axis=1))
-        cause = f"it has no values of {absent}" if absent else "no date has a value of every variable"
-        raise PanelError(f"{layout.units[unit]} has no usable rows: {cause}. Leave out the unit.")
-    starts = usable.argmax(axis=1)
-    stops = usable.shape[1] - usable[:, ::-1].argmax(axis=1)
-    labels = layout.calendar.labels
-    for unit in np.flatnonzero(usable.sum(axis=1) < stops - starts).tolist():
-        period = starts[unit] + usable[unit, starts[unit] :].argmin()
-        resumes = period + usable[unit, period:].argmax()
-        rows = layout.period_of_row == period
-        advice = "Fill the gap or shorten the sample."
-        if (rows & (layout.unit_of_row == unit)).any():
-            cause = f"there is no value of {_flagged(names, np.isnan(grid[unit, :, period]))}"
-        elif rows.any():
-            cause = "the unit has no row for this date"
-        else:
-            cause = f"no unit has a row for this date, on a calendar in steps of {layout.calendar.step}"
-            if layout.calendar.step.endswith("day"):
-                advice += " To pass over holidays, number the periods 1, 2, 3."
-            elif "period" in layout.calendar.step and int(labels[0]) > MAX_PERIODS:
-                advice += " If these numbers are a spreadsheet's day counts, format them as dates."
-        raise PanelError(
-            f"{layout.name(unit, period)}: {cause}. That leaves a gap between {labels[period - 1]} and "
-            f"{labels[resumes]}, and the tests need consecutive periods. {advice}"
-        )
-    for offset in np.flatnonzero(~usable[:, starts.min() : stops.max()].any(axis=0)):
-        period = starts.min() + offset
-        later = np.where(starts > period, starts, len(labels)).argmin()
-        raise PanelError(
-            f"There is a gap at {labels[period]}, for which no unit has values: "
-            f"{layout.units[np.argmax(stops == period)]} ends in {labels[period - 1]} and "
-            f"{layout.units[later]} starts in {labels[starts[later]]}."
-        )
-    return list(zip(starts.tolist(), stops.tolist(), strict=True))
-
-
-def _span_notes(
-    grid: np.ndarray, spans: Sequence[tuple[int, int]], layout: _Layout, names: Sequence[str]
-) -> list[str]:
-    labels = layout.calendar.labels
-    affected = defaultdict(list)
-    for unit, (start, stop) in enumerate(spans):
-        for outside, edge, side, verb in (
-            (slice(0, start), start, "before", "start"),
-            (slice(stop, len(labels)), stop - 1, "after", "end"),
-        ):
-            if outside.start == outside.stop:
-                continue
-            missing = np.isnan(grid[unit, :, outside])
-            what = (
-                "no values" if missing.all() else f"missing values of {_flagged(names, missing.any(axis=1))}"
-            )
-            affected[f"{what} {side} {labels[edge]}", verb].append(layout.units[unit])
-    notes = []
-    for (cause, verb), units in affected.items():
-        effect = f"its sample {verb}s" if len(units) == 1 else f"their samples {verb}"
-        notes.append(f"{', '.join(units)}: {cause}; {effect} there")
-    return notes
-
-
-def _missing_code_notes(grid: np.ndarray, layout: _Layout, names: Sequence[str]) -> list[str]:
-    notes = []
-    for column, name in enumerate(names):
-        series = grid[:, column]
-        if (lowest := np.nanmin(series)) in _MISSING_CODES:
-            notes.append(
-                f"{layout.name(*np.argwhere(series == lowest)[0])}: {name} is {lowest:g}, which is used as "
-                "a number; empty such cells if they stand for missing values"
-            )
-    return notes
-
-
-def _check_common(factor: np.ndarray, layout: _Layout, name: str) -> None:
+def _check_common(observed: Observed, column: int, spans: Spans) -> None:
+    factor = _within(observed, column, spans)
     for period in np.flatnonzero(np.fmax.reduce(factor) > np.fmin.reduce(factor)):
         low, high = np.nanargmin(factor[:, period]), np.nanargmax(factor[:, period])
         raise PanelError(
-            f"The factor {name} must be the same for every unit, but in {layout.calendar.labels[period]} "
-            f"it is {factor[low, period]} for {layout.units[low]} "
-            f"and {factor[high, period]} for {layout.units[high]}."
+            f"The factor {observed.names[column]} must be the same for every unit, but in "
+            f"{observed.calendar.labels[period]} it is {factor[low, period]} for "
+            f"{unit_name(observed.ids[low])} and {factor[high, period]} for {unit_name(observed.ids[high])}."
         )
 
 
-def _logarithm(series: np.ndarray, layout: _Layout, name: str) -> np.ndarray:
-    for unit, period in np.argwhere(series <= 0):
-        raise PanelError(
-            f"{layout.name(unit, period)}: {name} is {series[unit, period]:g}, but --log needs it above 0."
+def _assembled(observed: Observed, grid: np.ndarray, spans: Spans, variables: int) -> Panel:
+    first, last = min(start for start, _ in spans.values()), max(stop for _, stop in spans.values())
+    grid = grid[list(spans), :, first:last]
+    return Panel(
+        values=np.ascontiguousarray(np.nan_to_num(grid[:, :variables])),
+        factors=np.ascontiguousarray(np.fmax.reduce(grid[:, variables:], axis=0)),
+        spans=tuple((start - first, stop - first) for start, stop in spans.values()),
+        units=tuple(observed.ids[unit] for unit in spans),
+        dates=observed.calendar.labels[first:last],
+        variables=observed.names[:variables],
+        notes=(),
+        heads=observed.heads,
+    )
+
+
+def _notes(
+    observed: Observed,
+    spans: Spans,
+    cut: Sequence[int],
+    left_out: Sequence[tuple[str, str]],
+    reading: Reading,
+) -> Iterator[str]:
+    bounds = [f"{side} {date}" for side, date in (("before", reading.start), ("after", reading.end)) if date]
+    if bounds:
+        yield f"Dates {' and '.join(bounds)} are left out"
+    for reason, units in grouped(left_out).items():
+        shown = listed(map(unit_name, units), 30 if reason == NOT_KEPT else None)
+        yield f"Left out {counted(len(units), 'unit')} ({reason}): {shown}"
+    if sums := [observed.ids[unit] for unit in spans if observed.aggregates[unit]]:
+        yield (
+            f"{listed(sums)}: by name, {'an aggregate' if len(sums) == 1 else 'aggregates'} of other units, "
+            "which would count twice and make the units dependent; --drop-aggregates leaves such units out"
         )
-    return np.log(series)
+    yield from span_notes(observed, spans, cut)
+    if observed.calendar.skips:
+        yield f"The dates are {observed.calendar.step} apart; each step counts as one period"
+    for column, name in enumerate(observed.names):
+        series = _within(observed, column, spans)
+        if (lowest := np.nanmin(series)) in _MISSING_CODES:
+            yield (
+                f"{observed.place(*np.argwhere(series == lowest)[0])}: {name} is {lowest:g}, which is used "
+                "as a number; empty such cells if they stand for missing values"
+            )
+
+
+def _remedies(
+    observed: Observed,
+    flaws: Sequence[Flaw],
+    reading: Reading,
+    use: _Use,
+    again: Callable[[Reading], Observed],
+) -> Iterator[Remedy]:
+    """Each is tried before it is offered."""
+    trials: list[dict[str, Any]] = [{}]
+    if any(flaw.cause == GAP for flaw in flaws):
+        (start, stop), labels = best_dates(observed), observed.calendar.labels
+        dates = {"start": labels[start]} if start else {}
+        dates |= {"end": labels[stop - 1]} if stop < len(labels) else {}
+        trials += [dates] * bool(dates) + [{"gaps": "longest"}]
+    for options in trials:
+        with suppress(PanelError):
+            other = reading.model_copy(update=options | {"drop_unusable": True})
+            panel, left = _usable(again(other) if options.keys() - {"gaps"} else observed, other, use)
+            if panel is not None:
+                observations = sum(stop - start for start, stop in panel.spans)
+                yield Remedy(
+                    options | ({"drop_unusable": True} if left else {}), len(panel.units), observations
+                )

@@ -1,4 +1,4 @@
-"""Bringing a file, a DataFrame or a Dataset to one long table: unit, time, then the variables."""
+"""Opening files, DataFrames and Datasets as tables."""
 
 import math
 import os
@@ -10,38 +10,39 @@ import pandas as pd
 
 from cointsim._core.errors import PanelError
 from cointsim.panels._dates import parse_dates
-from cointsim.panels._files import read_frame
+from cointsim.panels._files import file_tables
 from cointsim.panels._limits import MAX_PERIODS, check_value_count
-from cointsim.panels._names import find_column, find_columns, fold
+from cointsim.panels._names import find_column, find_columns, fold, match_column, tidy
+from cointsim.panels._options import Reading
+from cointsim.panels._tables import Table, column_table
 
 _TIME_NAMES = {"t", "time", "date", "period", "year", "quarter", "month", "week", "day"}
 _UNIT_NAMES = {"i", "id", "unit", "entity", "country", "state", "region", "firm"}
-_ASK = "Name the columns that hold the unit and the date with --unit and --time (unit= and time= in Python)."
 
 
-def long_table(
-    data: Any,
-    unit: str | None,
-    time: str | None,
-    variables: Sequence[str],
-    *,
-    encoding: str | None,
-    sheet: str | int | None,
-) -> pd.DataFrame:
-    """The table, with an index that names its rows for error messages."""
+def open_sources(
+    data: Any, unit: Any, time: Any, variables: Sequence[Any], reading: Reading
+) -> list[list[Table]]:
+    """For each file or frame that is given, its tables."""
+    sources = list(data) if isinstance(data, list | tuple) else [data]
+    if not sources:
+        raise PanelError("The list of files is empty.")
+    return [_tables(source, unit, time, variables, reading) for source in sources]
+
+
+def _tables(data: Any, unit: Any, time: Any, variables: Sequence[Any], reading: Reading) -> list[Table]:
     if isinstance(data, str | os.PathLike):
-        if unit is None or time is None:
-            raise PanelError(_ASK)
-        return read_frame(data, columns=[unit, time, *variables], encoding=encoding, sheet=sheet)
+        return file_tables(data, [] if unit is None or time is None else [unit, time, *variables], reading)
     # Whoever holds a Dataset has imported xarray already.
     if "xarray" in sys.modules and isinstance(data, sys.modules["xarray"].Dataset):
-        data = _from_dataset(data, [name for name in (unit, time) if name is not None], variables)
+        keys = [name for name in (unit, time) if name is not None]
+        data = _from_dataset(data, [*keys, *(reading.where or ())], variables)
     if not isinstance(data, pd.DataFrame):
         raise PanelError(
-            f"The data must be a DataFrame, an xarray Dataset or a path, not {type(data).__name__}."
+            "The data must be a DataFrame, an xarray Dataset, a path or a list of those, "
+            f"not {type(data).__name__}."
         )
-    check_value_count(len(data) * len(variables))
-    return _from_frame(data, unit, time, variables)
+    return [_from_frame(data, unit, time, variables)]
 
 
 def _from_dataset(dataset: Any, keys: Sequence[str], variables: Sequence[str]) -> pd.DataFrame:
@@ -59,38 +60,40 @@ def _from_dataset(dataset: Any, keys: Sequence[str], variables: Sequence[str]) -
     return chosen.to_dataframe()
 
 
-def _from_frame(
-    frame: pd.DataFrame, unit: str | None, time: str | None, variables: Sequence[str]
-) -> pd.DataFrame:
+def _from_frame(frame: pd.DataFrame, unit: Any, time: Any, variables: Sequence[Any]) -> Table:
+    heads = ["_".join(filter(None, map(tidy, head))) if isinstance(head, tuple) else head for head in frame]
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    if len(levels) == 1 and levels[0].name is None and _counts_rows(levels[0]):
+        levels = []
     # A level that is also a column, as after set_index(drop=False), counts once.
-    named = [level for level in levels if level.name is not None and level.name not in list(frame.columns)]
-    header = [*frame.columns, *(level.name for level in named)]
-    series = [*(frame.iloc[:, position] for position in range(frame.shape[1])), *named]
-    if unit is None or time is None:
-        keys = _keys_from_levels(levels, unit, time)
-        find_columns([*(key.name for key in keys if key.name is not None), *variables], header)
-        chosen = [*keys, *(series[position] for position in find_columns(variables, header))]
-    else:
-        chosen = [series[position] for position in find_columns([unit, time, *variables], header)]
-    table = pd.DataFrame({position: column.array for position, column in enumerate(chosen)})
-    from_file = "decimal" in frame.attrs and frame.index.name in ("line", "row")
-    table.index = frame.index if from_file else pd.RangeIndex(len(table), name="row at position")
-    table.attrs = dict(frame.attrs) if from_file else {}
-    return table
+    header = [*("" if level.name is None or level.name in heads else level.name for level in levels), *heads]
+    declared = None
+    is_long = all(match_column(name, heads) is not None for name in variables)
+    if len(levels) == 2 and (unit is None or time is None) and is_long:
+        position = _declared_time(levels, unit, time)
+        unit_at, time_at = (
+            header.index(levels[k].name) if levels[k].name is not None else k
+            for k in (1 - position, position)
+        )
+        declared = unit_at, time_at
+
+    def column(position: int) -> pd.Series:
+        return (
+            pd.Series(levels[position]) if position < len(levels) else frame.iloc[:, position - len(levels)]
+        )
+
+    return column_table(header, column, pd.RangeIndex(len(frame), name="row at position"), declared=declared)
 
 
-def _keys_from_levels(levels: Sequence[pd.Index], unit: str | None, time: str | None) -> list[pd.Index]:
-    if len(levels) != 2:
-        raise PanelError(_ASK)
+def _counts_rows(index: pd.Index) -> bool:
+    return index.dtype.kind in "iu" and not (len(index) and index.min() >= 1600 and index.max() <= 2200)
+
+
+def _declared_time(levels: Sequence[pd.Index], unit: Any, time: Any) -> int:
     names = [level.name for level in levels]
     if time is not None:
-        position = find_column(time, names)
-    elif unit is not None:
-        position = 1 - find_column(unit, names)
-    else:
-        position = _time_level(levels)
-    return [levels[1 - position], levels[position]]
+        return find_column(time, names)
+    return _time_level(levels) if unit is None else 1 - find_column(unit, names)
 
 
 def _time_level(levels: Sequence[pd.Index]) -> int:

@@ -1,119 +1,142 @@
 """Reading CSV and other delimited text."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 
-import pandas as pd
-
 from cointsim._core.errors import PanelError
-from cointsim.panels._limits import MAX_VALUES, check_value_count
-from cointsim.panels._rows import HEADER_SEARCH_ROWS, Header, Row, collect_rows, find_header
+from cointsim.panels._blobs import Blob, reading_as
+from cointsim.panels._encodings import choose_encoding
+from cointsim.panels._header import HEADER_SEARCH_ROWS, Row, likely_header, row_naming
+from cointsim.panels._limits import MAX_ROWS, MAX_VALUES, check_row_count, check_value_count
+from cointsim.panels._numbers import is_missing, is_number
+from cointsim.panels._rows import row_table
+from cointsim.panels._tables import SAMPLE_ROWS, Request, Table
 
-# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _DELIMITERS = ",;\t| "
-_UNDECODED = "\ufffd"
+_FIRST_CHARACTERS = 4_000_000
+# Eurostat joins the keys by commas in one cell, whose head ends with what runs across: "unit,geo\time".
+_JOINED_KEYS = re.compile(r"(\w+(?:,\w+)*)\\\w+")
 
 
-def read_text(content: bytes, columns: Sequence[str], encoding: str | None) -> pd.DataFrame:
-    encoding = _choose_encoding(content, encoding)
-    if "\0" in _open(content, encoding).read(4096):
+def text_table(blob: Blob, columns: Sequence[object], given_encoding: str | None) -> Table:
+    """`columns` are those of a long table, if the user has named them all."""
+    encoding = choose_encoding(blob.chunks(), given_encoding)
+    with _open(blob, encoding.name) as file:
+        start = file.read(_FIRST_CHARACTERS)
+    if "\0" in start[:4096]:
         raise PanelError(
-            f"The file is not {encoding} text: it has NUL characters. Give --encoding, or save it as CSV."
+            f"The file is not {encoding.name} text: it has NUL characters. "
+            "Give --encoding, or save it as CSV."
         )
-    delimiter, header = _find_layout(content, encoding, columns)
-    if header.matches < len(columns):
-        _check_decoded(header.number, header.cells, encoding)
-    _check_line_count(content, variables=max(len(columns) - 2, 1))
-    rows = _rows(content, encoding, delimiter, after=header.number)
-    frame = collect_rows(rows, header, columns, delimited=True)
-    # Undecodable bytes do no harm in a title or in a column that is not used.
-    if not content.isascii():
-        for number, *cells in frame.itertuples(name=None):
-            _check_decoded(number, cells, encoding)
-    frame.attrs["point_is_usual"] = delimiter == ","
-    return frame
+    if re.match(r"\s*(<[!?]?[a-z]+[\s>]|[\[{]\s*[\[{\"])", start, re.IGNORECASE):
+        raise PanelError(f"{blob.name} is a web page, XML or JSON. Download the data as CSV or Excel.")
+    delimiter, first, at = _find_header(start, columns)
+    number, header = first[at]
+    joined = _JOINED_KEYS.fullmatch(str(header[0]).strip()) if delimiter != "," else None
+    keys = joined[1].split(",") if joined and row_naming(first, columns) is None else []
+
+    def below(after: int) -> Iterator[Row]:
+        rows = _rows(blob, encoding.name, delimiter, after)
+        return map(_with_keys_apart, rows) if keys else rows
+
+    if keys:
+        first = [*first[:at], (number, [*keys, *header[1:]]), *map(_with_keys_apart, first[at + 1 :])]
+    return row_table(
+        first,
+        at,
+        below,
+        delimited=True,
+        check_size=partial(_check_line_count, blob),
+        file=blob.name,
+        point_is_usual=delimiter == "," or bool(keys),
+        is_flagged=bool(keys),
+        check_text=encoding.check,
+    )
 
 
-def _check_line_count(content: bytes, variables: int) -> None:
-    """Refuse a long file before the much slower parsing. Lines without a digit are not data."""
-    lines = islice(re.finditer(rb"[0-9][^\r\n]*", content), HEADER_SEARCH_ROWS, None)
-    check_value_count(variables * sum(1 for _ in islice(lines, MAX_VALUES // variables + 1)))
+def _with_keys_apart(row: Row) -> Row:
+    number, cells = row
+    return (number, [*str(cells[0]).split(","), *cells[1:]]) if len(cells) > 1 else row
 
 
-def _choose_encoding(content: bytes, given: str | None) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    if given is not None:
-        return given
-    # In UTF-16, every other byte of digits and Latin letters is zero.
-    start = content[:1000]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > len(start) / 4:
-            return encoding
-    return "utf-8"
+def _check_line_count(blob: Blob, request: Request) -> None:
+    """Refuse a long file before the much slower parsing."""
+    if blob.size > MAX_ROWS:
+        check_row_count(sum(chunk.count(b"\n") or chunk.count(b"\r") for chunk in blob.chunks()))
+    if not request.conditions and blob.size > MAX_VALUES:
+        lines = -HEADER_SEARCH_ROWS
+        for chunk in blob.chunks():
+            lines += len(re.findall(rb"([0-9])[^\r\n]*", chunk))  # lines without a digit are not data
+            check_value_count(lines * request.values)
 
 
-def _open(content: bytes, encoding: str) -> io.TextIOWrapper:
-    try:
-        return io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace")
-    except LookupError:
-        raise PanelError(f"--encoding {encoding} is not a known encoding. Try utf-8 or cp1252.") from None
+@contextmanager
+def _open(blob: Blob, encoding: str) -> Iterator[io.TextIOWrapper]:
+    with reading_as(blob.name, "text"), blob.open() as file:
+        try:
+            text = io.TextIOWrapper(file, encoding, errors="replace")
+        except LookupError:
+            raise PanelError(f"--encoding {encoding} is not a known encoding. Try utf-8 or cp1252.") from None
+        with text:
+            yield text
 
 
-def _check_decoded(number: int, cells: Sequence[object], encoding: str) -> None:
-    for cell in cells:
-        if _UNDECODED in str(cell):
-            raise PanelError(
-                f"Line {number} is not valid {encoding} text: '{str(cell)[:60]}'. Give the file's encoding, "
-                "such as --encoding cp1252 for Western European Windows, or save it as UTF-8."
-            )
+def _first_rows(start: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(start), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    with suppress(csv.Error):
+        for cells in islice(reader, HEADER_SEARCH_ROWS + SAMPLE_ROWS):
+            rows.append((reader.line_num, cells))
+    return rows
 
 
-def _find_layout(content: bytes, encoding: str, columns: Sequence[str]) -> tuple[str, Header]:
-    """The delimiter under which a row names the columns, and that row."""
-    candidates: list[tuple[str, Header]] = []
+def _find_header(start: str, columns: Sequence[object]) -> tuple[str, list[Row], int]:
+    """The delimiter, the first rows, and the header's position among them."""
+    if not start.strip():
+        raise PanelError("The file is empty.")
+    splits: dict[str, list[Row]] = {}
+    figures: dict[str, int] = {}
     for delimiter in _DELIMITERS:
-        reader = csv.reader(_open(content, encoding), delimiter=delimiter, skipinitialspace=True)
-        with suppress(csv.Error):
-            header = find_header(((reader.line_num, cells) for cells in reader), columns)
-            # Split at spaces, a title such as "output by country and year" could pass for a header.
-            if delimiter != " " or (header.matches and not any(found.matches for _, found in candidates)):
-                candidates.append((delimiter, header))
-            if header.matches == len(columns):
-                break
-    if not candidates:
+        # Split at spaces, a title such as "output by country and year" could pass for a header.
+        if delimiter == " " and any(
+            row_naming(rows, [name]) is not None for rows in splits.values() for name in columns
+        ):
+            break
+        rows = splits[delimiter] = _first_rows(start, delimiter)
+        if (at := row_naming(rows, columns)) is not None:
+            return delimiter, rows, at
+        cells = (cell for _, cells in rows[:: len(rows) // 50 + 1] for cell in cells[1:] if cell)
+        figures[delimiter] = sum(is_number(cell) or is_missing(cell) for cell in cells)
+    if any(count for delimiter, count in figures.items() if delimiter != " "):
+        figures[" "] = 0
+    delimiter = max(splits, key=lambda candidate: figures[candidate])
+    if (at := likely_header(splits[delimiter])) is None:
         raise PanelError("The file is not a table of delimited text. Look for a quote that is not closed.")
-    return max(candidates, key=lambda candidate: candidate[1].rank)
+    return delimiter, splits[delimiter], at
 
 
-def _rows(content: bytes, encoding: str, delimiter: str, after: int) -> Iterator[Row]:
-    lines = islice(_open(content, encoding), after, None)
+def _rows(blob: Blob, encoding: str, delimiter: str, after: int) -> Iterator[Row]:
     # Old DOS programs end a file with Ctrl-Z.
     padding = "\n\x1a" if delimiter == "\t" else "\n\x1a \t"
-    # Strict, or else an unclosed quote would swallow the lines below it.
-    reader = csv.reader(
-        (line.rstrip(padding) + "\n" for line in lines),
-        delimiter=delimiter,
-        skipinitialspace=True,
-        strict=True,
-    )
-    number = after + 1
-    try:
-        for cells in reader:
-            yield number, cells
-            number = after + reader.line_num + 1
-    except csv.Error as error:
-        raise PanelError(f"Line {number} has a quote that is not closed or is misplaced ({error}).") from None
+    with _open(blob, encoding) as file:
+        # Strict, or else an unclosed quote would swallow the lines below it.
+        reader = csv.reader(
+            (line.rstrip(padding) + "\n" for line in islice(file, after, None)),
+            delimiter=delimiter,
+            skipinitialspace=True,
+            strict=True,
+        )
+        number = after + 1
+        try:
+            for cells in reader:
+                yield number, cells
+                number = after + reader.line_num + 1
+        except csv.Error as error:
+            raise PanelError(
+                f"Line {number} has a quote that is not closed or is misplaced ({error})."
+            ) from None

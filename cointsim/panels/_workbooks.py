@@ -8,41 +8,42 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
-import pandas as pd
-
 from cointsim._core.errors import PanelError, suggest
+from cointsim.panels._blobs import reading_as
+from cointsim.panels._header import HEADER_SEARCH_ROWS, Row, likely_header, row_naming
 from cointsim.panels._limits import check_file_size
-from cointsim.panels._rows import Row, collect_rows, find_header
+from cointsim.panels._rows import row_table
+from cointsim.panels._tables import SAMPLE_ROWS, Table
 
 _EXCEL_ROWS = 1_048_576
 
 Sheets = Mapping[str, Callable[[], Iterator[Row]]]
 
 
-def read_xlsx(content: bytes, columns: Sequence[str], sheet: str | int | None) -> pd.DataFrame:
+def _without_style_warnings() -> warnings.catch_warnings:
+    """Those of openpyxl are about styles and extensions, which do not affect the values."""
+    return warnings.catch_warnings(action="ignore", category=UserWarning)
+
+
+def xlsx_sheets(content: bytes) -> Sheets:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_file_size(sum(member.file_size for member in archive.infolist()), "The unpacked workbook")
-        if not any(name.endswith("workbook.xml") for name in archive.namelist()):
-            raise PanelError("The file is an archive but not an .xlsx workbook. Save it as .xlsx or CSV.")
-    with warnings.catch_warnings():
-        # These are about styles and extensions, which do not affect the values.
-        warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+    with _without_style_warnings():
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        return _read_sheet(
-            {page.title: partial(_xlsx_rows, page) for page in book.worksheets}, columns, sheet
-        )
+    return {page.title: partial(_xlsx_rows, page) for page in book.worksheets}
 
 
-def read_xls(content: bytes, columns: Sequence[str], sheet: str | int | None) -> pd.DataFrame:
+def xls_sheets(content: bytes) -> Sheets:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
-    sheets = {page.name: partial(_xls_rows, page, book.datemode) for page in book.sheets()}
-    return _read_sheet(sheets, columns, sheet)
+    # The IMF's exports list some sectors twice. The cells' own records are still checked.
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ignore_workbook_corruption=True)
+    return {page.name: partial(_xls_rows, page, book.datemode) for page in book.sheets()}
 
 
 def _xlsx_rows(page: Any) -> Iterator[Row]:
@@ -68,27 +69,31 @@ def _xls_rows(page: Any, datemode: int) -> Iterator[Row]:
         yield number, [value(cell) for cell in cells]
 
 
-def _read_sheet(sheets: Sheets, columns: Sequence[str], sheet: str | int | None) -> pd.DataFrame:
-    candidates = list(sheets) if sheet is None else [_sheet_name(sheet, list(sheets))]
-    headers = {name: find_header(sheets[name](), columns) for name in candidates}
-    complete = [name for name, header in headers.items() if header.matches == len(columns)]
-    if len(complete) > 1:
-        raise PanelError(
-            f"Several sheets have these columns: {', '.join(complete)}. Choose one with --sheet."
-        )
-    name = max(headers, key=lambda candidate: headers[candidate].rank)
-    below = (row for row in sheets[name]() if row[0] > headers[name].number)
-    frame = collect_rows(below, headers[name], columns, delimited=False)
-    for column in columns:
-        if len(frame) and frame[column].isna().all():
-            raise PanelError(
-                f"The column '{column}' of sheet '{name}' is empty. If it holds formulas, open the workbook "
-                "in a spreadsheet program and save it, so that their results are stored."
-            )
-    if sheet is not None and str(sheet) != name:
-        frame.attrs["notes"].append(f"--sheet {sheet} is the sheet '{name}'")
-    frame.attrs["point_is_usual"] = False
-    return frame
+def sheet_tables(
+    sheets: Sheets, file: str, columns: Sequence[object], sheet: str | int | None
+) -> list[Table]:
+    """A table for each sheet that is not empty, or for the one that is named."""
+
+    def below(name: str, after: int) -> Iterator[Row]:
+        rows = sheets[name]()
+        while True:
+            with reading_as(file, "a workbook"), _without_style_warnings():
+                batch = list(islice(rows, HEADER_SEARCH_ROWS))
+            if not batch:
+                return
+            yield from (row for row in batch if row[0] > after)
+
+    tables = []
+    for name in list(sheets) if sheet is None else [_sheet_name(sheet, list(sheets))]:
+        first = list(islice(below(name, 0), HEADER_SEARCH_ROWS + SAMPLE_ROWS))
+        at = row_naming(first, columns)
+        if (at := likely_header(first) if at is None else at) is not None:
+            notes = [] if sheet is None or str(sheet) == name else [f"--sheet {sheet} is the sheet '{name}'"]
+            facts: dict[str, Any] = {"file": file, "sheet": name, "notes": notes, "point_is_usual": False}
+            tables.append(row_table(first, at, partial(below, name), delimited=False, **facts))
+    if not tables:
+        raise PanelError("The file is empty.")
+    return tables
 
 
 def _sheet_name(sheet: str | int, names: Sequence[str]) -> str:

@@ -12,7 +12,7 @@ from helpers import OUTSIDE, ROOT
 
 from cointsim._core.errors import PanelError
 from cointsim.panels import _limits
-from cointsim.panels._panel import load_panel, read_frame
+from cointsim.panels._panel import load_panel
 
 DATA = OUTSIDE / "data"
 ROLES = {"y": "y", "x": "x", "unit": "country", "time": "year"}
@@ -117,9 +117,10 @@ def test_text_layouts(write, text):
 def test_encodings(write):
     for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32"):
         assert_clean(load(write(CSV, encoding)))
-    with pytest.raises(PanelError, match=r"Line 2 is not valid utf-8.*--encoding"):
-        load(write(CSV, "cp1252"))
-    assert_clean(load(write(CSV, "cp1252"), encoding="cp1252"))
+    guessed, told = load(write(CSV, "cp1252")), load(write(CSV, "cp1252"), encoding="cp1252")
+    assert_clean(guessed)
+    assert_clean(told)
+    assert ("read as cp1252, as in 'Côte'" in guessed.notes[0], told.notes) == (True, ())
     with pytest.raises(PanelError, match="not a known encoding"):
         load(write(CSV), encoding="klingon")
 
@@ -158,8 +159,6 @@ def test_thousands_or_decimals(write):
     proven = load(write(text + "A;4;−1.000,5\n"), x=())
     assert proven.values.tolist() == [[[1234, 987, 2500, -1000.5]]]
     assert proven.notes == ("y: the point is read as a thousands separator, so '1.234' is 1234",)
-    table = read_frame(write(text), columns=["country", "year", "y"], decimal=",")
-    assert load(table, x=()).values[0, 0, 0] == 1234
 
 
 @pytest.mark.parametrize("missing", ["", ".", "..", "NA", "#N/A"])

@@ -52,16 +52,34 @@ def scheme(statistic: Statistic, design: Design) -> tuple:
     return model.conditional, model.keeps_drift, model.plans.tobytes()
 
 
+class FewSharedDatesError(PanelError):
+    """Carries the positions of the fewest units that stand in the way, for whoever knows their names."""
+
+    def __init__(self, shared: int, units: list[int]) -> None:
+        self.units = units
+        self.problem = (
+            f"The bootstrap resamples dates that all units share. After lags they share {shared}, "
+            f"and it needs {_FEWEST_DATES}"
+        )
+        super().__init__(f"{self.problem}: leave out the shortest units.")
+
+
+def _units_in_the_way(plans: Plans) -> list[int]:
+    """Those that do not cover the stretch of dates, just long enough, that the most units cover."""
+    first, stop = np.transpose([residual_dates(plans[unit : unit + 1]) for unit in range(len(plans))])
+    starts = np.unique(first)[::-1, None]
+    covers = (first <= starts) & (stop >= starts + _FEWEST_DATES)
+    return np.flatnonzero(~covers[covers.sum(axis=1).argmax()]).tolist()
+
+
 def shared_dates(statistic: Statistic, design: Design) -> slice:
     """The dates that are resampled. Raises if this statistic cannot be bootstrapped on this design."""
     if not statistic.can_be_bootstrapped:
         raise InputError("The bootstrap keeps the dependence between units, so it cannot test for it.")
-    first, stop = residual_dates(np.concatenate([model.plans for model in _models(statistic, design)]))
+    models = _models(statistic, design)
+    first, stop = residual_dates(np.concatenate([model.plans for model in models]))
     if stop - first < _FEWEST_DATES:
-        raise PanelError(
-            f"The bootstrap resamples dates that all units share. After lags there are "
-            f"{max(stop - first, 0)}, and it needs {_FEWEST_DATES}: leave out the shortest units."
-        )
+        raise FewSharedDatesError(max(stop - first, 0), _units_in_the_way(models[0].plans))
     return slice(first, stop)
 
 

@@ -44,8 +44,8 @@ class TooShortError(PanelError):
 
     def __init__(self, unit: int, periods: int, needed: int) -> None:
         self.unit = unit
-        self.problem = f"has {periods} periods; these options need at least {needed}"
-        super().__init__(f"Unit {unit + 1} {self.problem}.")
+        self.problem = f"has {periods} period{'s' * (periods != 1)}; these options need at least {needed}"
+        super().__init__(f"A unit {self.problem}.")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,126 @@
+"""`cointsim inspect`: a file's layout, variables, units and coverage, and a command that would run."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import typer
+
+from cointsim._core.errors import InputError, PanelError
+from cointsim.cli._tests import Files, data_of
+from cointsim.statistics._catalogue import TESTS
+
+_MOST_TRIES = 12  # each mends one fault
+
+
+def option_groups() -> dict[str, list[Any]]:
+    from cointsim._core.declarations import declared
+    from cointsim.panels._options import Reading, Variables
+
+    variables = [replace(option, required=False, default=None) for option in declared(Variables)]
+    return {"Variables": variables, "Reading the file, and choosing the sample": declared(Reading)}
+
+
+def add_to(app: typer.Typer, is_chosen: bool) -> None:
+    """Unless it is chosen it is only listed, and its options are not loaded."""
+    run: Any = lambda: None  # noqa: E731
+    if is_chosen:
+        from cointsim.cli._flags import with_flags
+
+        run = with_flags(option_groups(), _inspect)
+    app.command("inspect", help="Show a file's layout, variables and units, and a command that would run.")(
+        run
+    )
+
+
+def _inspect(keywords: dict[str, Any], files: Files) -> None:
+    from cointsim._core.options import as_list, parse
+    from cointsim._core.text import counted, one_line
+    from cointsim.panels._names import listed
+    from cointsim.panels._options import Reading
+    from cointsim.panels._survey import survey
+
+    reading = parse(
+        Reading, {name: value for name, value in keywords.items() if name in Reading.model_fields}
+    )
+    chosen = [name for role in ("y", "x") for name in as_list(keywords.get(role, []))]
+    found = survey(data_of(files), chosen, keywords.get("unit"), keywords.get("time"), reading)
+    lines = ["Layout", *found.layouts, "", counted(len(found.variables), "variable"), *_variable_lines(found)]
+    for noun, names in (("unit", found.units), ("aggregate", found.aggregates)):
+        if names:
+            lines += ["", counted(len(names), noun), *textwrap.wrap(listed(names), 100)]
+    print("\n".join(map(one_line, lines)), flush=True)
+
+    usable = [name for name, coverage in found.coverage.items() if not isinstance(coverage, str)]
+    others = [name for name in usable or found.variables if name not in chosen]
+    if "y" not in keywords:
+        keywords = {"y": (others or chosen)[0]} | ({"x": others[1]} if others[1:] else {}) | keywords
+    keywords |= found.keys
+    if found.aggregates:
+        keywords["drop_aggregates"] = True
+    print(f"\nA command that runs\n{one_line(_command(files, keywords))}")
+
+
+def _variable_lines(found: Any) -> Iterator[str]:
+    from cointsim._core.text import counted
+
+    names = list(dict.fromkeys([*found.coverage, *found.variables]))
+    width = min(max(map(len, names)), 40)
+    for name in names:
+        cover = found.coverage.get(name, "")
+        if not isinstance(cover, str):
+            gaps = f" ({cover.with_gaps:,} with gaps)" if cover.with_gaps else ""
+            units, values = counted(cover.units, "unit"), counted(cover.values, "value")
+            cover = f"{units}{gaps}, {cover.first} to {cover.last}, {values}"
+        yield "  ".join(filter(None, [f"{name:{width}}", cover, found.variables.get(name)])).rstrip()
+
+
+def _command(files: list[str], keywords: dict[str, Any]) -> str:
+    """The sample is put through the test's own checks, with more options after each refusal."""
+    from cointsim.inference._sample import checked_sample
+    from cointsim.panels._flaws import UnusableUnitsError
+    from cointsim.panels._names import typed
+    from cointsim.panels._repeats import RepeatedRowsError
+
+    test = "pedroni" if "x" in keywords else "ips"
+    for _ in range(_MOST_TRIES):
+        try:
+            checked_sample(TESTS[test], data_of(files), keywords)
+            return typed("cointsim", "test", test, *files, *_words(keywords))
+        except InputError as error:
+            if isinstance(error, RepeatedRowsError) and error.where:
+                keywords = keywords | _narrowed(keywords, error.where, error.variable)
+            elif isinstance(error, UnusableUnitsError) and error.remedies:
+                # Cutting units to their longest runs is a larger step than choosing the dates.
+                plain = [
+                    remedy for remedy in error.remedies if "gaps" not in remedy.options
+                ] or error.remedies
+                keywords = keywords | max(plain, key=lambda remedy: remedy.observations).options
+            else:
+                problem = str(error)
+                break
+        problem = "its rows repeat in too many ways."
+    raise PanelError(f"No command was found for {typed(*_words(keywords))}: {problem}")
+
+
+def _narrowed(keywords: dict[str, Any], where: dict[str, str], variable: str | None) -> dict[str, Any]:
+    """A choice of rows goes into the variable's name if it can, since the other may need a different one."""
+    from cointsim._core.options import as_list
+    from cointsim.panels._measures import AND
+
+    if variable is None or keywords.get("log") not in (None, True):
+        return {"where": keywords.get("where", {}) | where}
+    longer = AND.join([variable, *(f"{column}={cell}" for column, cell in where.items())])
+    if keywords["y"] == variable:
+        return {"y": longer}
+    return {"x": [longer if name == variable else name for name in as_list(keywords["x"])]}
+
+
+def _words(keywords: dict[str, Any]) -> Iterator[str]:
+    for name, value in keywords.items():
+        yield "--log-column" if name == "log" and value is not True else f"--{name.replace('_', '-')}"
+        if isinstance(value, dict):
+            yield from (f"{column}={cell}" for column, cell in value.items())
+        elif value is not True:
+            yield from value if isinstance(value, list) else [value]

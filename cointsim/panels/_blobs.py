@@ -1,0 +1,118 @@
+"""The bytes of a file, or of the files packed in it, within the limits of size."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from cointsim._core.errors import PanelError
+from cointsim.panels import _limits
+from cointsim.panels._limits import check_file_size
+
+ZIP = b"PK\x03\x04"
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"\xfd7zXZ": lzma.open,
+    rb"BZh[1-9]1AY": bz2.open,
+}
+_DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xls", ".xlsx", ".dta", ".sav", ".rds", ".parquet"}
+_NOT_DATA = re.compile(r"^\.|metadata|readme|licen[cs]e", re.IGNORECASE)
+_MOST_MEMBERS = 1000
+
+
+@dataclass(frozen=True)
+class Blob:
+    name: str
+    size: int
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+
+    def start(self) -> bytes:
+        with self.open() as file:
+            return file.read(16)
+
+    def content(self) -> bytes:
+        check_file_size(self.size, self.name)
+        with self.open() as file:
+            return file.read()
+
+    def chunks(self) -> Iterator[bytes]:
+        """Pieces that end with a line, so that no character is cut in two."""
+        with reading_as(self.name, "text"), self.open() as file:
+            while chunk := file.read(1 << 22):
+                yield chunk + file.readline(1 << 20)
+
+
+@contextmanager
+def reading_as(name: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (PanelError, MemoryError):
+        raise
+    except Exception as error:  # each library fails on a damaged file with errors of its own
+        raise PanelError(
+            f"Cannot read {name} as {kind}. It may be damaged or protected by a password ({error})."
+        ) from error
+
+
+def open_blobs(given: str | os.PathLike[str]) -> list[Blob]:
+    """The file itself, what it unpacks to, or the data files of a zip archive."""
+    path = Path(os.path.expanduser(given))
+    try:
+        with path.open("rb") as file:
+            # A pipe reports no size beforehand, and can be read only once.
+            is_stored = path.is_file()
+            blob = (
+                Blob(path.name, path.stat().st_size, lambda: path.open("rb"))
+                if is_stored
+                else _in_memory(path.name, file, path.name)
+            )
+    except OSError as error:
+        raise PanelError(f"Cannot read {path}: {error.strerror}.") from None
+    check_file_size(blob.size, blob.name, streamed=True)
+    start = blob.start()
+    for signature, unpack in _COMPRESSED.items():
+        if re.match(signature, start):
+            name = re.sub(r"\.(gz|xz|bz2)$", "", blob.name)
+            with reading_as(blob.name, "a compressed file"), blob.open() as packed, unpack(packed) as file:
+                return [_in_memory(name, file, f"{blob.name}, once unpacked,")]
+    if start.startswith(ZIP):
+        with reading_as(blob.name, "a zip archive or an .xlsx workbook"):
+            return _members(blob)
+    return [blob]
+
+
+def _in_memory(name: str, file: IO[bytes], what: str) -> Blob:
+    content = file.read(_limits.MAX_FILE_BYTES + 1)
+    check_file_size(len(content), what)
+    return Blob(name, len(content), partial(io.BytesIO, content))
+
+
+def _members(blob: Blob) -> list[Blob]:
+    with blob.open() as file, zipfile.ZipFile(file) as archive:
+        members = {PurePosixPath(member.filename): member for member in archive.infolist()}
+    if any(path.name == "workbook.xml" for path in members):
+        return [blob]
+    # No more is ever read from a member than the size that it declares.
+    check_file_size(sum(m.file_size for m in members.values()), f"{blob.name}, once unpacked,", streamed=True)
+    data = [path for path in members if path.suffix.lower() in _DATA_SUFFIXES]
+    data = [path for path in data if not _NOT_DATA.search(path.name)]
+    if not data:
+        raise PanelError(f"{blob.name} is an archive with no data file in it. Save the data as .xlsx or CSV.")
+    if len(data) > _MOST_MEMBERS:
+        raise PanelError(f"{blob.name} holds {len(data):,} files, and the limit is {_MOST_MEMBERS:,}.")
+
+    @contextmanager
+    def open_member(path: PurePosixPath) -> Iterator[IO[bytes]]:
+        with blob.open() as file, zipfile.ZipFile(file) as archive, archive.open(members[path]) as member:
+            yield member
+
+    return [Blob(path.name, members[path].file_size, partial(open_member, path)) for path in data]
