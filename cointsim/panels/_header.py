@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
 from statistics import median_low
 
 from cointsim.panels._dates import looks_like_date
@@ -29,7 +28,13 @@ def likely_header(rows: Sequence[Row]) -> int | None:
     widths = [positions[-1] + 1 for positions in filled if len(positions) > 1]
     if not widths:
         return next((k for k, positions in enumerate(filled) if positions), None)
-    usual = median_low(widths)
+    # Titles and footnotes may outnumber the rows of a small table.
+    of_data = [
+        own[-1] + 1
+        for (_, cells), own in zip(rows, filled, strict=True)
+        if any(is_number(cells[p]) for p in own[1:])
+    ]
+    usual = median_low(of_data or widths)
     for k, ((_, cells), positions) in enumerate(zip(rows, filled, strict=True)):
         if len(positions) < 2 or tidy(cells[positions[0]]).startswith("#"):
             continue
@@ -59,9 +64,13 @@ def _grouped(above: Sequence[object], below: Sequence[object]) -> list[str] | No
     repeated = [position for position, cell in enumerate(lower) if counts[cell] > 1]
     if len(repeated) < max(4, 0.7 * len(lower)) or len(upper) > len(lower) or not upper[repeated[0]]:
         return None
-    if any(is_missing(cell) or (is_number(cell) and not looks_like_date(cell)) for cell in counts):
+    if all(is_missing(lower[k]) for k in repeated) or any(
+        is_number(c) and not looks_like_date(c) for c in counts
+    ):
         return None
-    filled: list[str] = list(accumulate(upper, lambda last, cell: cell or last))
+    filled = upper[:1]
+    for cell in upper[1:]:
+        filled.append(cell or filled[-1])
     heads = [
         f"{as_label(filled[k])}_{as_label(cell)}" if k >= repeated[0] and cell else cell or upper[k]
         for k, cell in enumerate(lower)

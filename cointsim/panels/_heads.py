@@ -9,13 +9,13 @@ from cointsim.panels._names import as_label, spellings
 
 Heads = Mapping[int, str]  # by position
 
-_GAP = r"[_.:\-/ ]+"
+_GAP = r"(?:__| ?[_.:\-/] ?| )"
 # R and others put a letter before a head that is a number; publishers mark estimates after it.
 _DRESSED = re.compile(
     r"(?P<letters>yr|year|[xyf])?[_ ]?(?P<date>[0-9].*?) ?(?P<mark>\*+|\(?[efp]\)?)?", re.IGNORECASE
 )
 _DATED = re.compile(
-    rf"(?P<stem>.*?\D)({_GAP})?(?P<date>[12][0-9]{{3}}([_-]?[qmh][0-9]{{1,2}})?)", re.IGNORECASE
+    rf"(?P<stem>.*?\D){_GAP}?(?P<date>[12][0-9]{{3}}([_-]?[qmh][0-9]{{1,2}})?)", re.IGNORECASE
 )
 
 
@@ -52,7 +52,7 @@ def _remainders(pattern: str, heads: Heads) -> dict[int, str]:
 def dates_beside(name: object, heads: Heads, date_format: str | None) -> dict[int, str]:
     """The dates in heads such as gdp1990 or 1990_gdp. Failing those, the period numbers in gdp1, gdp2."""
     stem = re.escape(as_label(name))
-    for pattern in (rf"{stem}(?:{_GAP})?(.+)", rf"(.+?){_GAP}{stem}"):
+    for pattern in (rf"{stem}{_GAP}?(.+)", rf"(.+?){_GAP}{stem}"):
         found = _remainders(pattern, heads)
         dates = {k: text for k, text in found.items() if looks_like_date(text, date_format)}
         dates = dates or {k: text for k, text in found.items() if re.fullmatch(r"[0-9]{1,3}", text)}

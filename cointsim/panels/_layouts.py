@@ -47,6 +47,11 @@ class Layout:
         names = [table.sheet, PurePath(table.file).stem, table.file, *table.titles]
         return list(filter(None, [*names, *(corner if self.across == "date" else [])]))
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether a row lacks a unit or a date of its own."""
+        return self.unit is None or self.time is None
+
     def holds_numbers(self, position: int) -> bool:
         return _holds_numbers(self.table, position)
 

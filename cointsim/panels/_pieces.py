@@ -73,7 +73,7 @@ def _take(
 ) -> tuple[pd.DataFrame, list[str]]:
     keys = [position for position in (layout.unit, layout.time) if position is not None]
     positions = list(dict.fromkeys([*keys, *_alias_columns(layout), *columns]))
-    return layout.table.take(Request(positions, conditions, values, is_wide=bool(layout.across)))
+    return layout.table.take(Request(positions, conditions, values, layout.is_wide))
 
 
 def _by_heads(layout: Layout, conditions: Sequence[Condition]) -> list[Piece]:

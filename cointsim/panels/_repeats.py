@@ -68,7 +68,7 @@ def _other_columns(piece: Piece) -> dict[int, pd.Series]:
     others = layout.keys if layout.across else range(len(table.header))
     if not (positions := [position for position in others if position not in taken]):
         return {}
-    frame = table.take(Request(positions, piece.conditions, len(piece.cells), bool(layout.across)))[0]
+    frame = table.take(Request(positions, piece.conditions, len(piece.cells), layout.is_wide))[0]
     return {position: table.shown(position, frame[position]) for position in positions}
 
 
