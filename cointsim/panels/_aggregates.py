@@ -17,7 +17,8 @@ _GROUP = re.compile(
     |\b(euro\ ?(area|zone)|(european|african|monetary|currency|customs)\ union
     |oecd|asean|opec|brics|g-?(7|20))\b
     |\b(countries|economies|small\ states|(high|low|middle)[- ]income|demographic\ dividend|ibrd)\b
-    |^not\ classified|^ida\ |^fragile\ |^emerging\ |european\ (economic\ area|free\ trade)|^eu[- ]?[0-9]{2}
+    |^(not\ classified|average|mean|sum)$
+    |^ida\ |^fragile\ |^emerging\ |european\ (economic\ area|free\ trade)|^eu[- ]?[0-9]{2}
     |^australia\ and\ new\ zealand$|commonwealth\ of\ independent""",
     re.VERBOSE,
 )

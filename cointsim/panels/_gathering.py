@@ -110,9 +110,9 @@ def _reading_notes(layout: Layout, pieces: Sequence[Piece], wanted: Wanted) -> l
     if layout.across == "date" and layout.values:
         if odd := [head for head in passed if re.search(r"\b[12][0-9]{3}", head)]:
             notes.append(f"These heads are not dates, and their columns are not used: {listed(odd, 10)}")
-        if "estimates start after" in map(str.lower, passed):
+        for head in filter(re.compile("estimates.start|latest.actual", re.IGNORECASE).match, passed):
             notes.append(
-                "Values after 'Estimates Start After' are estimates or forecasts; --end leaves them out"
+                f"Values after the year in '{head}' are estimates or forecasts; --end leaves them out"
             )
     return notes
 

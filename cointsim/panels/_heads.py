@@ -61,13 +61,22 @@ def dates_beside(name: object, heads: Heads, date_format: str | None) -> dict[in
     return {}
 
 
-def units_beside(name: object, heads: Heads) -> dict[int, str]:
-    """The units in heads such as GDP_FRA, FRA_GDP or GDPFRA, or in the place of a * in the name."""
-    before, star, after = map(re.escape, as_label(name).partition("*"))
-    patterns = [rf"{before}{_GAP}(.+)", rf"(.+?){_GAP}{before}", rf"{before}(.+)", rf"(.+){before}"]
-    for pattern in [rf"{before}(.+){after}"] if star else patterns:
-        if len(found := _remainders(pattern, heads)) >= min(2, len(heads) or 1):
+def units_beside(name: object, heads: Heads, *, may_touch: bool) -> dict[int, str]:
+    """The units in heads such as GDP_FRA or FRA_GDP, or in the place of a * in the name.
+
+    With `may_touch` also those in GDPFRA or gdpFrance, but "y" does not find units in Germany and Italy.
+    """
+    text, fewest = as_label(name), min(2, len(heads) or 1)
+    before, star, after = map(re.escape, text.partition("*"))
+    apart = [rf"{before}(.+){after}"] if star else [rf"{before}{_GAP}(.+)", rf"(.+?){_GAP}{before}"]
+    for pattern in apart:
+        if len(found := _remainders(pattern, heads)) >= fewest:
             return _without_other_variables(found)
+    for pattern in [rf"{before}(.+)", rf"(.+){before}"] if may_touch else []:
+        units = (found := _without_other_variables(_remainders(pattern, heads))).values()
+        are_names = len(set(map(len, units))) == 1 or all(unit[:2].istitle() for unit in units)
+        if len(found) >= fewest and (all(map(str.isdigit, units)) or (len(text) > 1 and are_names)):
+            return found
     return {}
 
 

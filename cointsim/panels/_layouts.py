@@ -4,7 +4,7 @@ A value has a unit, a date and a variable. Each of the three stands in a column 
 the columns, or in the name of the sheet or file. Every layout is one combination of those.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from cointsim._core.errors import PanelError
 from cointsim.panels._dates import looks_like_date
 from cointsim.panels._heads import date_heads, dated_stems, dates_beside, unit_stems, units_beside
-from cointsim.panels._names import as_label, listed, match_column, no_column, tidy
+from cointsim.panels._names import as_label, best_matches, listed, match_column, no_column, tidy
 from cointsim.panels._numbers import is_missing, is_number
 from cointsim.panels._roles import TIMES, UNIT_CODES, UNITS, VALUES, columns_for
 from cointsim.panels._tables import Table
@@ -44,8 +44,7 @@ class Layout:
         """What the table as a whole may be called."""
         table = self.table
         corner = [tidy(table.header[self.unit])] if self.unit is not None and not self.keys else []
-        names = [table.sheet, PurePath(table.file).stem, table.file, *table.titles]
-        return list(filter(None, [*names, *(corner if self.across == "date" else [])]))
+        return list(filter(None, [*_names_of(table), *(corner if self.across == "date" else [])]))
 
     @property
     def is_wide(self) -> bool:
@@ -54,6 +53,10 @@ class Layout:
 
     def holds_numbers(self, position: int) -> bool:
         return _holds_numbers(self.table, position)
+
+
+def _names_of(table: Table) -> list[str]:
+    return [table.sheet, PurePath(table.file).stem, table.file, *table.titles]
 
 
 def recognise(table: Table, wanted: Wanted) -> Layout:
@@ -99,8 +102,15 @@ def recognise(table: Table, wanted: Wanted) -> Layout:
 def _units_across(
     table: Table, time: int, free: Mapping[int, str], numeric: Sequence[int], wanted: Wanted
 ) -> Layout:
-    # Every column that bears the variable's name is a unit's, whatever it holds.
-    named = _longest_names(wanted.variables, lambda name: units_beside(name, free))
+    tables = [name for other in wanted.others for name in _names_of(other)]
+
+    def find(name: Any) -> Across:
+        # The name of a sheet, or one that may stand in a row, is no mere part of a head.
+        return units_beside(
+            name, free, may_touch=len(numeric) == len(free) and not best_matches(name, tables)
+        )
+
+    named = _longest_names(wanted.variables, find)
     keys = [p for p in free if p not in numeric and not any(p in found for found in named.values())]
     return Layout(table, None, time, "unit", named, {} if named else {p: free[p] for p in numeric}, keys)
 
@@ -157,7 +167,7 @@ def _holds_dates(table: Table, position: int, wanted: Wanted) -> bool:
     return 2 * sum(looks_like_date(cell, wanted.date_format) for cell in cells) > len(cells)
 
 
-def _longest_names(variables: Sequence[Any], find: Any) -> dict[int, Across]:
+def _longest_names(variables: Sequence[Any], find: Callable[[Any], Across]) -> dict[int, Across]:
     """Each variable's columns. One that both GDP and GDP_PC would take belongs to the longer name."""
     named: dict[int, Across] = {}
     for k in sorted(range(len(variables)), key=lambda k: -len(str(variables[k]))):

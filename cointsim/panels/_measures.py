@@ -20,7 +20,9 @@ AND = " & "  # joins what several columns must say, as in "B1GQ & unit=CLV10_MEU
 
 def _any_of(positions: Sequence[int], names: Sequence[str]) -> Condition:
     folded = {name.casefold() for name in names}
-    return Condition(positions, lambda cell: any(form.casefold() in folded for form in spellings(cell)))
+    return Condition(
+        positions, lambda cell: any(form.casefold() in folded for form in spellings(cell)), names
+    )
 
 
 def where_conditions(table: Table, where: Where) -> list[Condition]:

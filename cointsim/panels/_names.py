@@ -86,7 +86,7 @@ def find_columns(names: Iterable[object], header: Sequence[object]) -> list[int]
 
 def label_units(column: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
     """Each row's position among the sorted unit labels (-1 where it has none), and those labels."""
-    codes, cells = pd.factorize(column)
+    codes, cells = factorized(column)
     labels = [as_label(cell) for cell in cells]
     units = sorted(set(labels) - {"", ".", ".."}, key=lambda label: (label.casefold(), label))
     if all(_NUMBER.fullmatch(label) for label in units):
@@ -127,10 +127,14 @@ def typed(*words: object) -> str:
     return " ".join(quoted(str(word)) for word in words)
 
 
-def map_cells(column: pd.Series, function: Callable[[object], object], dtype: type = bool) -> np.ndarray:
-    """A function of each cell, found once for each distinct one."""
+def factorized(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     try:
-        codes, cells = pd.factorize(column)
+        return pd.factorize(column)
     except TypeError:
         raise PanelError("A column holds lists or other containers. Each cell must be one value.") from None
+
+
+def map_cells(column: pd.Series, function: Callable[[object], object], dtype: type = bool) -> np.ndarray:
+    """A function of each cell, found once for each distinct one."""
+    codes, cells = factorized(column)
     return np.array([*map(function, cells), function(None)], dtype=dtype)[codes]

@@ -67,7 +67,6 @@ def observe(
 
     for variable, name in enumerate(names):
         check_repeats(rows, variable, name, used, unit * len(calendar.labels) + period, place)
-    _check_spellings(ids, unit[used], period[used])
     numbers, number_notes = read_numbers(rows, used, names, reading.decimal, place)
     grid = np.full((len(ids), len(names), len(calendar.labels)), np.nan)
     unread: dict[tuple[int, int], str] = {}
@@ -75,6 +74,7 @@ def observe(
         _check_magnitudes(found, names[found.variable], place)
         grid[unit[found.rows], found.variable, period[found.rows]] = found.values
         unread |= {(int(unit[row]), int(period[row])): problem for row, problem in found.unread.items()}
+    _check_spellings(ids, ~np.isnan(grid))
     return Observed(
         grid=grid,
         has_row=has_row,
@@ -133,12 +133,12 @@ def _periods(rows: Stack, judged: np.ndarray, reading: Reading) -> tuple[np.ndar
     return period[codes], calendar
 
 
-def _check_spellings(ids: Sequence[str], unit_of_row: np.ndarray, period_of_row: np.ndarray) -> None:
+def _check_spellings(ids: Sequence[str], has_value: np.ndarray) -> None:
     """Korea until 1980 and KOREA afterwards would otherwise pass as two short units."""
     seen: dict[str, int] = {}
     for unit, label in enumerate(ids):
         other = seen.setdefault(bare_spelling(label), unit)
-        if other != unit and not np.isin(*(period_of_row[unit_of_row == k] for k in (other, unit))).any():
+        if other != unit and not (has_value[other] & has_value[unit]).any():
             raise PanelError(
                 f"'{ids[other]}' and '{label}' look like one unit spelled in two ways. "
                 "Use one spelling, or clearly different names."

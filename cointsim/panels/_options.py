@@ -1,6 +1,6 @@
 """The options that say how to read a user's data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
@@ -10,12 +10,13 @@ from cointsim._core.options import Help, Options
 from cointsim.panels._names import as_label
 
 
+def _several(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _labels(given: Any) -> Any:
     """One name or any collection of them. Names that are numbers match as they are shown."""
-    if given is None:
-        return None
-    is_one = isinstance(given, str) or not hasattr(given, "__iter__")
-    return tuple(map(as_label, [given] if is_one else given))
+    return None if given is None else tuple(map(as_label, _several(given)))
 
 
 def _date(given: Any) -> Any:
@@ -39,7 +40,7 @@ class Variables(Options):
 
     @property
     def regressors(self) -> list[Any]:
-        return [] if self.x is None else [self.x] if isinstance(self.x, str | int) else list(self.x)
+        return [] if self.x is None else _several(self.x)
 
 
 class Reading(Options):

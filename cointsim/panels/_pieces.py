@@ -20,7 +20,7 @@ from cointsim.panels._tables import Condition, Request
 # Eurostat's letters: 12.5 p is provisional, and : c is missing because it is confidential.
 _FLAGGED = re.compile(r"(?P<cell>[-+0-9.eE]+|:) +(?P<flags>[a-z]*(@[A-Z])?)")
 
-_BY_ROWS = "the rows that have it in"
+_BY_ROWS = "the rows that name it in"
 
 
 @dataclass(frozen=True)

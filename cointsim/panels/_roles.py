@@ -10,7 +10,7 @@ UNIT_NAMES = """countryname country entity referencearea geolabels geopoliticale
     countryarea refarealabel refareaname borrowerscountry geoname statename state province area
     countrygroupname"""
 UNIT_CODES = """countrycode refarea geo geocodes iso iso3 isocode iso3c iso3code countryiso3code location
-    economy code iso2 iso2c ccode borrowerscty regioncode"""
+    economy code iso2 iso2c ccode borrowerscty regioncode countryid"""
 UNITS = f"{UNIT_NAMES} {UNIT_CODES} region firm id unit"
 TIMES = "timeperiod observationdate date time period year yearcode yr obs quarter month day t"
 VALUES = "obsvalue value observationvalue aggvalue"

@@ -21,23 +21,26 @@ _MOST_NOTES = 20
 def row_table(
     first: Sequence[Row],
     at: int,
-    below: Callable[[int], Iterator[Row]],
+    below: Callable[[int, Sequence[Condition]], Iterator[Row]],
     *,
     delimited: bool,
     check_size: Callable[[Request], None] = lambda request: None,
     **facts: Any,
 ) -> Table:
-    """`first[at]` is the header, and `below` gives the rows after the one with a given number."""
+    """`first[at]` is the header, and `below` gives the rows after the one with a given number.
+
+    It may omit rows that cannot meet the conditions.
+    """
     header, top, at = whole_header(first, at)
     titles = [tidy(cell) for _, cells in first[:top] for cell in cells if tidy(cell)]
     start = first[at][0]
 
     def take(request: Request) -> tuple[pd.DataFrame, list[str]]:
         check_size(request)
-        return _collect(below(start), header, request, delimited)
+        return _collect(below(start, request.conditions), header, request, delimited)
 
     def distinct(positions: Sequence[int]) -> list[tuple]:
-        rows = (_padded(cells, len(header)) for _, cells in below(start))
+        rows = (_padded(cells, len(header)) for _, cells in below(start, ()))
         return list(dict.fromkeys(tuple(cells[position] for position in positions) for cells in rows))
 
     rows = (

@@ -20,6 +20,7 @@ class Condition:
 
     positions: Sequence[int]
     matches: Callable[[object], bool]
+    names: Sequence[str] = ()  # if given, a matching cell holds one of these, in some letter case
 
 
 @dataclass(frozen=True)

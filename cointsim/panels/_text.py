@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -12,10 +12,10 @@ from cointsim._core.errors import PanelError
 from cointsim.panels._blobs import Blob, reading_as
 from cointsim.panels._encodings import choose_encoding
 from cointsim.panels._header import HEADER_SEARCH_ROWS, Row, likely_header, row_naming
-from cointsim.panels._limits import MAX_ROWS, MAX_VALUES, check_row_count, check_value_count
+from cointsim.panels._limits import MAX_VALUES, check_row_count, check_value_count
 from cointsim.panels._numbers import is_missing, is_number
 from cointsim.panels._rows import row_table
-from cointsim.panels._tables import SAMPLE_ROWS, Request, Table
+from cointsim.panels._tables import SAMPLE_ROWS, Condition, Request, Table
 
 _DELIMITERS = ",;\t| "
 _FIRST_CHARACTERS = 4_000_000
@@ -30,18 +30,18 @@ def text_table(blob: Blob, columns: Sequence[object], given_encoding: str | None
         start = file.read(_FIRST_CHARACTERS)
     if "\0" in start[:4096]:
         raise PanelError(
-            f"The file is not {encoding.name} text: it has NUL characters. "
+            f"The file is not {'utf-8' if encoding.is_guess else encoding.name} text: it has NUL characters. "
             "Give --encoding, or save it as CSV."
         )
-    if re.match(r"\s*(<[!?]?[a-z]+[\s>]|[\[{]\s*[\[{\"])", start, re.IGNORECASE):
+    if re.match(r"\s*(<(!doctype|html|\?xml)|[\[{]\s*[\[{\"])", start, re.IGNORECASE):
         raise PanelError(f"{blob.name} is a web page, XML or JSON. Download the data as CSV or Excel.")
     delimiter, first, at = _find_header(start, columns)
     number, header = first[at]
-    joined = _JOINED_KEYS.fullmatch(str(header[0]).strip()) if delimiter != "," else None
+    joined = _JOINED_KEYS.fullmatch(str(header[0]).strip())
     keys = joined[1].split(",") if joined and row_naming(first, columns) is None else []
 
-    def below(after: int) -> Iterator[Row]:
-        rows = _rows(blob, encoding.name, delimiter, after)
+    def below(after: int, conditions: Sequence[Condition]) -> Iterator[Row]:
+        rows = _rows(blob, encoding.name, delimiter, after, _clues(conditions))
         return map(_with_keys_apart, rows) if keys else rows
 
     if keys:
@@ -66,9 +66,10 @@ def _with_keys_apart(row: Row) -> Row:
 
 def _check_line_count(blob: Blob, request: Request) -> None:
     """Refuse a long file before the much slower parsing."""
-    if blob.size > MAX_ROWS:
-        check_row_count(sum(chunk.count(b"\n") or chunk.count(b"\r") for chunk in blob.chunks()))
-    if not request.conditions and blob.size > MAX_VALUES:
+    if blob.size < MAX_VALUES:
+        return
+    check_row_count(count := sum(chunk.count(b"\n") or chunk.count(b"\r") for chunk in blob.chunks()))
+    if not request.conditions and count * request.values > MAX_VALUES:
         lines = -HEADER_SEARCH_ROWS
         for chunk in blob.chunks():
             lines += len(re.findall(rb"([0-9])[^\r\n]*", chunk))  # lines without a digit are not data
@@ -120,22 +121,35 @@ def _find_header(start: str, columns: Sequence[object]) -> tuple[str, list[Row],
     return delimiter, splits[delimiter], at
 
 
-def _rows(blob: Blob, encoding: str, delimiter: str, after: int) -> Iterator[Row]:
+def _clues(conditions: Sequence[Condition]) -> list[str]:
+    """Words of which a wanted line holds one. Each is a part of a name that no spacing or quoting alters."""
+    names = conditions[0].names if conditions else ()
+    words = [max(re.findall(r"[!#-~]+", name.casefold()), key=len, default="") for name in names]
+    return list(set(words)) if all(words) else []
+
+
+def _rows(blob: Blob, encoding: str, delimiter: str, after: int, clues: Sequence[str]) -> Iterator[Row]:
     # Old DOS programs end a file with Ctrl-Z.
     padding = "\n\x1a" if delimiter == "\t" else "\n\x1a \t"
+    number = 0  # of the line on which the current row starts, and zero between rows
+
+    def lines(file: Iterable[str]) -> Iterator[str]:
+        nonlocal number
+        for at, line in enumerate(islice(file, after, None), after + 1):
+            # Searching a line is much faster than splitting it. An odd quote opens a cell of several lines.
+            if clues and not number and line.isascii():
+                lower = line.lower()
+                if not any(clue in lower for clue in clues) and line.count('"') % 2 == 0:
+                    continue
+            number = number or at
+            yield line.rstrip(padding) + "\n"
+
     with _open(blob, encoding) as file:
-        # Strict, or else an unclosed quote would swallow the lines below it.
-        reader = csv.reader(
-            (line.rstrip(padding) + "\n" for line in islice(file, after, None)),
-            delimiter=delimiter,
-            skipinitialspace=True,
-            strict=True,
-        )
-        number = after + 1
         try:
-            for cells in reader:
+            # Strict, or else an unclosed quote would swallow the lines below it.
+            for cells in csv.reader(lines(file), delimiter=delimiter, skipinitialspace=True, strict=True):
                 yield number, cells
-                number = after + reader.line_num + 1
+                number = 0
         except csv.Error as error:
             raise PanelError(
                 f"Line {number} has a quote that is not closed or is misplaced ({error})."

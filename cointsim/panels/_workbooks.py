@@ -74,7 +74,7 @@ def sheet_tables(
 ) -> list[Table]:
     """A table for each sheet that is not empty, or for the one that is named."""
 
-    def below(name: str, after: int) -> Iterator[Row]:
+    def below(name: str, after: int, conditions: object = ()) -> Iterator[Row]:
         rows = sheets[name]()
         while True:
             with reading_as(file, "a workbook"), _without_style_warnings():

@@ -108,6 +108,39 @@ def test_r_factors_hold_names_or_numbers(tmp_path):
         read_panel(tmp_path / "b.rds", "y")
 
 
+def r_object(values, **attributes):
+    """In R's serialisation: a list, or a vector of text or of doubles."""
+    kind = 19 if isinstance(values[0], bytes) else 16 if isinstance(values[0], str) else 14
+
+    def text(word):
+        return struct.pack(">ii", 0x40009, len(word)) + word.encode()
+
+    cell = {19: bytes, 16: text, 14: struct.Struct(">d").pack}[kind]
+    flags = kind | 0x200 * bool(attributes) | 0x100 * ("class" in attributes)
+    pairs = b"".join(struct.pack(">ii", 0x402, 1) + text(name) + value for name, value in attributes.items())
+    body = struct.pack(">ii", flags, len(values)) + b"".join(map(cell, values))
+    return body + pairs + struct.pack(">i", 254) * bool(attributes)
+
+
+def test_r_dates_and_labels_that_came_from_stata(tmp_path):
+    pytest.importorskip("rdata")
+
+    def labelled(values, labels):
+        names = r_object(list(labels), names=r_object(list(labels.values())))
+        return r_object(values, labels=names, **{"class": r_object(["haven_labelled", "double"])})
+
+    columns = {
+        "country": labelled([7, 7, 7], {7: "Chad"}),
+        "date": r_object([0, 31, 59], **{"class": r_object(["Date"])}),
+        "y": labelled([2, 1, 3], {1: "1.5", 2: "10.5", 3: "4.5"}),
+    }
+    attributes = {"class": r_object(["tbl_df", "data.frame"]), "row.names": r_object(list("abc"))}
+    table = r_object(list(columns.values()), names=r_object(list(columns)), **attributes)
+    (tmp_path / "a.rds").write_bytes(b"X\n" + struct.pack(">iii", 2, 0x40000, 0x20300) + table)
+    found = read_panel(tmp_path / "a.rds", "y").to_numpy().tolist()
+    assert found == [["Chad", "1970-01", 10.5], ["Chad", "1970-02", 1.5], ["Chad", "1970-03", 4.5]]
+
+
 def test_a_missing_library_is_named_with_its_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     (tmp_path / "a.sav").write_bytes(b"$FL2")

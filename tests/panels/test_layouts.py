@@ -90,6 +90,7 @@ def test_two_series_are_not_spliced_in_silence(read):
         (SERIES, ["CPI"], {"where": {"Basis": "indx"}}, "no row has 'indx'.*'index'"),
         (SERIES, ["CPI"], {"where": {"Code": ["FRA", "ITL"]}}, "no row has 'ITL'"),
         (SERIES.replace("nominal", "CPI"), ["CPI"], {}, "'CPI' stands in two columns"),
+        (SERIES.replace("Italy,ITA,P", "ITALY,ITA,P"), ["real", "CPI"], {}, "spelled in two ways"),
         (SERIES.replace("2002", "2001"), ["CPI"], {}, "two columns have this date"),
         (SERIES.replace("7,5,6", "7,5"), ["CPI"], {}, "Line 4 has 7 fields"),
         (SERIES.replace("Country,Code", "Land,Kürzel"), ["CPI"], {}, "--unit and --time.*Land"),
@@ -178,3 +179,21 @@ def test_a_wide_frame_keeps_its_units_in_the_index():
     index = pd.MultiIndex.from_product([["A", "B"], ["GDP", "POP"]], names=["economy", "series"])
     frame = pd.DataFrame(np.arange(12.0).reshape(4, 3) ** 2, index, ["YR2000", "YR2001", "YR2002"])
     assert read_panel(frame, "POP")["POP"].tolist() == [9, 16, 25, 81, 100, 121]
+
+
+def test_a_cell_of_several_lines_is_one_cell_in_a_row_that_is_not_wanted(read):
+    text = SERIES.replace("nominal", '"see\nItaly,ITA,Prices,CPI,index,0,0,0\nabove"')
+    assert read(text, "CPI")["CPI"].tolist() == [7, 5, 6, 9, 5, 6]
+    with pytest.raises(PanelError, match="Line 8 has 7 fields"):
+        read(text.replace("9,5,6", "9,5"), "CPI")
+
+
+def test_a_short_name_is_not_looked_for_inside_the_names_of_units(read, tmp_path):
+    rows = "2000,1,2,3\n2001,5,4,9\n"
+    (tmp_path / "y.csv").write_text(f"year,Germany,Hungary,Spain\n{rows}")
+    assert read_panel(tmp_path / "y.csv", "y")["unit"].unique().tolist() == ["Germany", "Hungary", "Spain"]
+    with pytest.raises(PanelError, match="no variable 'y'"):
+        read(f"year,Germany,Hungary,Spain\n{rows}", "y")
+    by_row = read("item,year,CAF,CAN,FRA\n" + rows.replace("200", "CA,200"), "CA")
+    assert by_row["unit"].unique().tolist() == ["CAF", "CAN", "FRA"]
+    assert read(f"year,gdpChad,gdpFrance,z\n{rows}", "gdp")["unit"].unique().tolist() == ["Chad", "France"]
