@@ -46,13 +46,17 @@ def grouped(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
     return groups
 
 
-def refusal(flaws: Sequence[Flaw], units: int, remedies: Sequence[Remedy] = ()) -> UnusableUnitsError:
+def refusal(
+    flaws: Sequence[Flaw], units: int, remedies: Sequence[Remedy] = (), note: str = ""
+) -> UnusableUnitsError:
     lines = [f"{len(flaws):,} of {counted(units, 'unit')} cannot be used."]
     for cause, own in grouped((flaw, flaw.cause) for flaw in flaws).items():
         lines.append(f"{counted(len(own), 'unit')} with {cause}:")
         lines += [f"  {flaw.detail}." for flaw in own[:_IN_FULL]]
         if own[_IN_FULL:]:
             lines.append(f"  Also {listed((flaw.unit for flaw in own[_IN_FULL:]), 300)}.")
+    if note:
+        lines.append(f"{note}.")
     if remedies:
         lines.append("It runs with any of these (in Python, as in drop_unusable=True):")
         flags = [typed(*remedy.flags) for remedy in remedies]

@@ -1,6 +1,6 @@
 """A user's data as a checked panel on a common calendar."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -69,7 +69,9 @@ def read(
     panel, flaws = _usable(observed, reading, use)
     if panel is None or (flaws and not reading.drop_unusable):
         remedies = _remedies(observed, flaws, reading, use, lambda other: observe(pieces, names, other, ()))
-        raise refusal(flaws, len(observed.ids), list(remedies))
+        raise refusal(
+            flaws, len(observed.ids), list(remedies), _aggregate_note(observed, range(len(observed.ids)))
+        )
     return panel
 
 
@@ -148,6 +150,8 @@ def _usable(observed: Observed, reading: Reading, use: _Use) -> tuple[Panel | No
             if not flaws:
                 raise
             # What fails without these units may be their doing, so the user hears of both.
+            if reading.drop_unusable:
+                raise PanelError(f"Without {counted(len(flaws), 'unusable unit')}: {error}") from None
             raise PanelError(f"{refusal(flaws, len(observed.ids))}\nWithout them: {error}") from None
         if not found:
             left_out = (*observed.left_out, *((flaw.unit, flaw.cause) for flaw in flaws))
@@ -218,11 +222,8 @@ def _notes(
     for reason, units in grouped(left_out).items():
         shown = listed(map(unit_name, units), 30 if reason == NOT_KEPT else None)
         yield f"Left out {counted(len(units), 'unit')} ({reason}): {shown}"
-    if sums := [observed.ids[unit] for unit in spans if observed.aggregates[unit]]:
-        yield (
-            f"{listed(sums)}: by name, {'an aggregate' if len(sums) == 1 else 'aggregates'} of other units, "
-            "which would count twice and make the units dependent; --drop-aggregates leaves such units out"
-        )
+    if note := _aggregate_note(observed, spans):
+        yield note
     yield from span_notes(observed, spans, cut)
     if observed.calendar.skips:
         yield f"The dates are {observed.calendar.step} apart; each step counts as one period"
@@ -233,6 +234,16 @@ def _notes(
                 f"{observed.place(*np.argwhere(series == lowest)[0])}: {name} is {lowest:g}, which is used "
                 "as a number; empty such cells if they stand for missing values"
             )
+
+
+def _aggregate_note(observed: Observed, units: Iterable[int]) -> str:
+    sums = [observed.ids[unit] for unit in units if observed.aggregates[unit]]
+    if not sums:
+        return ""
+    return (
+        f"{listed(sums)}: by name, {'an aggregate' if len(sums) == 1 else 'aggregates'} of other units, "
+        "which would count twice and make the units dependent; --drop-aggregates leaves such units out"
+    )
 
 
 def _remedies(

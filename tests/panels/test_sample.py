@@ -94,6 +94,12 @@ def test_a_unit_whose_regression_fails_is_unusable():
     assert sample("westerlund", data, drop_unusable=True).left_out == (("u4", "a collinear regression"),)
 
 
+def test_a_test_that_needs_balance_names_the_dates_that_all_share():
+    data = changed(frame(), "u0", "y", np.nan).drop([40, 41, 119])
+    with pytest.raises(PanelError, match=r"^Without 1 unusable unit: .*--start 1972 --end 2008"):
+        sample("guw", data, factors="components", drop_unusable=True)
+
+
 def test_no_flag_is_offered_when_no_unit_is_usable():
     with pytest.raises(PanelError, match="6 of 6 units") as caught:
         read_panel(frame().assign(x1=1), **ROLES, drop_unusable=True)
@@ -166,6 +172,8 @@ def test_aggregates_draw_a_note_and_stay_unless_dropped():
         "Some group",
     }
     assert read_panel(frame(), **ROLES).attrs["notes"] == ()
+    with pytest.raises(PanelError, match="World: by name"):
+        read_panel(data.drop(100), **ROLES)
 
 
 def test_aggregates_are_told_from_countries_and_firms():
