@@ -4,6 +4,16 @@ import sys
 import time
 
 import pytest
+from helpers import study
+
+import cointsim
+
+
+@pytest.fixture(scope="session")
+def begun(tmp_path_factory):
+    """A folder with the first block of each cell of `study`. Copy it before changing it."""
+    cointsim.run(study(), folder := tmp_path_factory.mktemp("begun"), replications=40, progress=False)
+    return folder
 
 
 @pytest.fixture
@@ -48,5 +58,7 @@ def scheduler(spawn, tmp_path):
     return (
         file,
         process,
-        lambda **more: spawn(*dask, "worker", "--nthreads", "1", "--no-nanny", *local, **quiet | more),
+        lambda *flags, **more: spawn(
+            *dask, "worker", "--nthreads", "1", "--no-nanny", *local, *flags, **quiet | more
+        ),
     )

@@ -4,16 +4,30 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, wraps
+from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 import numba
-from filelock import FileLock
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
+from filelock import FileLock, Timeout
 
-from cointsim._core.errors import tell
-from cointsim._core.resources import cache_folder, module_hash
+from cointsim._core.errors import RunError, tell
+from cointsim._core.resources import cache_folder, module_hash, private_cache_folder
 
+try:  # the private parts of Numba that this module uses
+    from numba.core.caching import FunctionCache
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.dispatcher import Dispatcher
+
+    attrgetter("load_overload", "save_overload", "flush")(FunctionCache)
+    attrgetter("get_call_template")(Dispatcher)
+    attrgetter("OPT", "LOOP_VECTORIZE", "CACHE_DIR")(numba.config)
+except (ImportError, AttributeError) as error:
+    raise RunError(
+        f"cointsim cannot use Numba {numba.__version__} ({error}). Install numba==0.68.1, which works."
+    ) from None
+
+_DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 _njit: Any = numba.njit  # its annotations leave out the options that skip wrappers and reference counts
 
 
@@ -30,6 +44,8 @@ def _configured(**settings: Any) -> Iterator[None]:
 
 
 def _inner(function: Callable, **options: Any) -> Any:
+    if _DISABLED:  # stores can still be read; the first kernel that is called says what is wrong
+        return function
     compiler = _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
     dispatcher: Any = compiler(function)
     resolve = dispatcher.get_call_template
@@ -72,6 +88,10 @@ def kernel(function: Callable) -> Any:
     @wraps(function)
     def call(*arguments: Any) -> Any:
         if not ready.is_set():
+            if _DISABLED:
+                raise RunError(
+                    "NUMBA_DISABLE_JIT is set, and cointsim's kernels exist only as compiled code. Unset it."
+                )
             with global_compiler_lock:
                 if not ready.is_set():
                     _attach_cache(dispatcher)
@@ -85,12 +105,24 @@ def kernel(function: Callable) -> Any:
 def _attach_cache(dispatcher: Any) -> None:
     # Numba checks only a kernel's own file for changes, not the steps it calls. The folder's name
     # covers every file that it imports, so a stale kernel is never loaded.
-    folder = cache_folder(f"numba-{numba.__version__}/{module_hash(dispatcher.py_func.__module__)}")
-    if folder is None:
-        _announce()
-        return
-    with _configured(CACHE_DIR=str(folder)):
-        dispatcher._cache = _SharedCache(dispatcher.py_func, FileLock(folder / "lock", timeout=60))
+    name = f"numba-{numba.__version__}/{module_hash(dispatcher.py_func.__module__)}"
+    for find in (cache_folder, private_cache_folder):
+        if (folder := find(name)) and (lock := _lock_in(folder)):
+            with _configured(CACHE_DIR=str(folder)):
+                dispatcher._cache = _SharedCache(dispatcher.py_func, lock)
+            return
+    _announce()
+
+
+def _lock_in(folder: Path) -> FileLock | None:
+    """None without flock. A marker file in its place would outlive a killed job and stall every later one."""
+    lock = FileLock(folder / "lock", timeout=60, fallback_to_soft=False)
+    try:
+        with suppress(Timeout), lock.acquire(timeout=0):
+            pass
+    except (OSError, NotImplementedError):
+        return None
+    return lock
 
 
 @cache

@@ -11,6 +11,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_PRESENTING = ("inference", "report", "cli")
 
 
 def packaged(folder: str) -> Path:
@@ -21,15 +22,9 @@ def packaged(folder: str) -> Path:
 
 @cache
 def source_hash() -> str:
-    """Identifies the compiled code, and all that turns a seed into a statistic's value."""
-    patterns = (
-        "_core/*.py",
-        "dgp/*.py",
-        "statistics/**/*.py",
-        "nulls/**/*.py",
-        "simulate/summaries/_digest.py",
-    )
-    return _hash_of(path for pattern in patterns for path in sorted(PACKAGE.glob(pattern)))
+    """Identifies all the code between a config and a store: every folder but those that only present."""
+    paths = sorted(PACKAGE.glob("*/**/*.py"), key=Path.as_posix)
+    return _hash_of(path for path in paths if path.relative_to(PACKAGE).parts[0] not in _PRESENTING)
 
 
 @cache
@@ -57,19 +52,20 @@ def _hash_of(paths: Iterable[Path]) -> str:
 
 @cache
 def moments_hash() -> str:
-    """Identifies the packaged moment tables, which some statistics read."""
-    tables = sorted((packaged("results") / "tables").glob("*_moments*.csv"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in tables)).hexdigest()[:16]
+    """Identifies the packaged tables, simulated and printed, from which statistics read their moments."""
+    simulated = (packaged("results") / "tables").glob("*_moments*.csv")
+    return _hash_of([*sorted(simulated), *sorted(packaged("published").glob("*.csv"))])
 
 
 def cache_folder(name: str) -> Path | None:
     """A writable folder, if there is one, for what can be computed again. `name` must identify the code."""
     chosen = os.environ.get("COINTSIM_CACHE")
     folder = (Path(chosen) if chosen else user_cache_path("cointsim")) / name
-    return _writable(folder) or _in_private_temp(name)
+    return _writable(folder) or private_cache_folder(name)
 
 
-def _in_private_temp(name: str) -> Path | None:
+def private_cache_folder(name: str) -> Path | None:
+    """The same among this machine's temporary files."""
     # Cached kernels are executable code, so a folder that another user could write to is never read.
     user = os.getuid() if hasattr(os, "getuid") else 0
     try:

@@ -11,10 +11,11 @@ from cointsim.report._figures import draw_residuals
 from cointsim.report._layouts import Table, load_layout, packaged_layouts
 from cointsim.report._reproduce import Plan
 from cointsim.simulate.config._experiment import Experiment
-from cointsim.simulate.execution._clusters import job_script, load_profile
 from cointsim.simulate.execution._engine import Runner, store_path
 from cointsim.simulate.execution._estimate import describe
 from cointsim.simulate.execution._pools import Where
+from cointsim.simulate.execution._profiles import load_profile
+from cointsim.simulate.execution._scripts import sample_script
 from cointsim.statistics._catalogue import STATISTICS
 
 
@@ -32,7 +33,7 @@ def describe_work(work: Plan, where: Where) -> str:
     if where.cluster:
         profile = load_profile(Path(where.cluster))
         cores = profile.cores * (profile.adapt.maximum if profile.adapt else profile.jobs)
-        script = [f"Job script:\n{job_script(profile)}"]
+        script = [f"Job script:\n{sample_script(profile)}"]
     return "\n\n".join([*(describe(experiment, cores) for experiment in work.experiments.values()), *script])
 
 

@@ -24,6 +24,7 @@ from cointsim.statistics._base import Asymptotics, Column, Evaluator, Sources, S
 
 _FAILED = (np.linalg.LinAlgError, ArithmeticError)  # a failed replication, where other errors are mistakes
 _ours: set[str] = set()  # modules beside a config, which only this file has imported
+IMPORT_FOLDERS: dict[str, None] = {}  # where they were looked for, and so where their own imports are
 
 
 def find_function(name: Any, folder: Path) -> Callable:
@@ -51,6 +52,7 @@ def _imported(name: str, folder: Path) -> Callable:
     loaded = getattr(sys.modules.get(module_name), "__file__", None)
     if loaded and beside.exists() and Path(loaded).resolve() != beside:
         raise ConfigError(f"another module named '{module_name}' is already imported; rename {beside.name}.")
+    IMPORT_FOLDERS.update(dict.fromkeys(search))
     sys.path[:0] = search
     try:
         importlib.invalidate_caches()
@@ -77,6 +79,10 @@ def function_name(function: Callable) -> str:
 class Plugin(Options):
     function: Callable
     arguments: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+    @property
+    def holds_gil(self) -> bool:
+        return not getattr(self.function, "targetoptions", {}).get("nogil")
 
     def code_hash(self) -> str:
         """Of the function's own source. What it calls is covered by the engine's probe of its values."""

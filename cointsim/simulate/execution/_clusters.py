@@ -1,217 +1,108 @@
-"""Cluster profiles: starting, sizing and closing the jobs of a batch system."""
+"""The cluster of a profile: a scheduler in this process, and workers in batch jobs or local processes."""
 
-import math
-import shlex
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
-from pydantic import Field, model_validator
+from distributed import LocalCluster, Security
 
-from cointsim._core.errors import ConfigError, RunError, located, tell
-from cointsim._core.options import Count, Options, Real, parse
-from cointsim.simulate.config._yaml import read_yaml
+from cointsim._core.errors import ConfigError, RunError
+from cointsim.simulate.execution._batch import BatchSystem
+from cointsim.simulate.execution._fleet import Fleet
+from cointsim.simulate.execution._profiles import LOOPBACK, Profile
+from cointsim.simulate.execution._scripts import job_script, jobqueue_class, log_of
 
-_LOOPBACK = "127.0.0.1"
 _ROLES = ("client", "scheduler", "worker")
-_SECONDS_A_JOB = 60  # an adaptive cluster asks for a job for each minute of work left on that job's cores
 
-# These reach a job script unquoted, so they may hold nothing that a shell or a scheduler would act on.
-Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9_./][A-Za-z0-9_.,:/@=+-]*$")]
-Line = Annotated[str, Field(pattern=r"^[^\r\n]*$")]
+# Sizes a cluster for the core-seconds of work left, and returns how many of its jobs are queued.
+Tend = Callable[[float], int]
 
 
-class Adaptive(Options):
-    minimum: Count = 1
-    maximum: Count
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.minimum > self.maximum:
-            raise ValueError("minimum is above maximum")
-        return self
-
-
-class Profile(Options):
-    kind: Literal["slurm", "pbs", "sge", "lsf", "local"]
-    jobs: Count = 1
-    adapt: Adaptive | None = None
-    cores: Count = 1
-    memory: Annotated[str, Field(pattern=r"^[0-9]+(\.[0-9]+)? ?[KMGT]i?B$")] = "2GB"
-    walltime: Annotated[str, Field(pattern=r"^[0-9]{1,4}:[0-5][0-9]:[0-5][0-9]$")] = "01:00:00"
-    queue: Word | None = None
-    account: Word | None = None
-    host: Word | None = None
-    interface: Word | None = None
-    log_directory: Word | None = None
-    python: Line = sys.executable
-    directives: tuple[Line, ...] = ()  # further lines for the batch system
-    prologue: tuple[Line, ...] = ()  # shell commands, run before the worker starts
-    tls: bool = True
-    dashboard: Annotated[Count, Field(le=65535)] | None = None  # a port, served on loopback only
-    wait: Annotated[Real, Field(gt=0)] = 3600
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.adapt and "jobs" in self.model_fields_set:
-            raise ValueError("give jobs for a fixed size or adapt for an adaptive one, not both")
-        if self.host and self.interface:
-            raise ValueError("give host or interface, not both")
-        if self.seconds < 60:
-            raise ValueError("walltime must be at least a minute")
-        return self
-
-    @property
-    def seconds(self) -> int:
-        hours, minutes, seconds = map(int, self.walltime.split(":"))
-        return 3600 * hours + 60 * minutes + seconds
-
-    def wanted_jobs(self, core_seconds: float) -> int:
-        if self.adapt is None:
-            return self.jobs
-        return min(
-            max(math.ceil(core_seconds / (self.cores * _SECONDS_A_JOB)), self.adapt.minimum),
-            self.adapt.maximum,
-        )
-
-
-def load_profile(path: Path) -> Profile:
-    with located(str(path)):
-        return parse(Profile, read_yaml(path))
-
-
-def _jobqueue_class(profile: Profile) -> Any:
-    try:
-        import dask_jobqueue
-    except ImportError:
-        raise ConfigError("A batch system needs the extra 'hpc': install cointsim[hpc].") from None
-    return getattr(dask_jobqueue, f"{profile.kind.upper()}Cluster")
-
-
-def _job_options(profile: Profile) -> dict[str, Any]:
-    # Workers retire shortly before the wall time, at scattered moments, and are then replaced.
-    margin = min(max(profile.seconds // 10, 15), 300)
-    extra = ["--lifetime", f"{profile.seconds - margin}s", "--lifetime-stagger", f"{margin // 3}s"]
-    extra += ["--no-dashboard", "--dashboard-address", f"{_LOOPBACK}:0"]
-    if profile.host == _LOOPBACK:
-        extra += ["--host", _LOOPBACK]
-    account = "project" if profile.kind in ("sge", "lsf") else "account"
-    options = {
-        "cores": profile.cores,
-        "processes": 1,
-        "memory": profile.memory,
-        "walltime": profile.walltime.rpartition(":")[0] if profile.kind == "lsf" else profile.walltime,
-        "queue": profile.queue,
-        account: profile.account,
-        "job_name": "cointsim",
-        "nanny": False,
-        "python": shlex.quote(profile.python),
-        "interface": profile.interface,
-        "log_directory": profile.log_directory,
-        "job_extra_directives": list(profile.directives),
-        "job_script_prologue": list(profile.prologue),
-        "worker_extra_args": extra,
-    }
-    # Dask asks the batch system's own tools which variant it is, unless told.
-    return options | ({"use_stdin": True} if profile.kind == "lsf" else {})
-
-
-def job_script(profile: Profile) -> str:
-    """The script that each job would run. Nothing is started."""
-    if profile.kind == "local":
-        return f"# No job script: {profile.wanted_jobs(0)} worker processes on this machine."
-    options, protocol = _job_options(profile), "tls" if profile.tls else "tcp"
-    if profile.tls:
-        options["worker_extra_args"] += [
-            part for name in ("ca-file", "cert", "key") for part in (f"--tls-{name}", "FILE")
-        ]
-    if directory := options.pop("log_directory"):  # Dask would create it
-        tell(f"Job logs will go to {directory}.")
-    return (
-        _jobqueue_class(profile)
-        .job_cls(f"{protocol}://SCHEDULER:PORT", name="worker", **options)
-        .job_script()
-    )
-
-
-def _security(folder: Path) -> Any:
+def _make_keys(folder: Path) -> dict[str, str]:
     """A key and certificate for this run alone, as files that the jobs can read."""
-    from distributed import Security
-
+    if "\n" in str(folder):  # Dask would take such a path for the key itself
+        raise ConfigError("The working folder has a line break in its name, which TLS cannot use. Rename it.")
     made, key, certificate = Security.temporary(), folder / "key.pem", folder / "certificate.pem"
-    key.write_text(made.tls_worker_key)
-    certificate.write_text(made.tls_worker_cert)
-    files = {f"tls_{role}_key": str(key) for role in _ROLES} | {
-        f"tls_{role}_cert": str(certificate) for role in _ROLES
-    }
-    return Security(require_encryption=True, tls_ca_file=str(certificate), **files)
+    key.write_text(made.tls_worker_key)  # type: ignore[attr-defined]
+    certificate.write_text(made.tls_worker_cert)  # type: ignore[attr-defined]
+    return {"ca-file": str(certificate), "cert": str(certificate), "key": str(key)}
 
 
-def _start(profile: Profile, keys: Path) -> Any:
-    web = {"dashboard_address": f"{_LOOPBACK}:{profile.dashboard or 0}"}
-    if profile.kind == "local":
-        from distributed import LocalCluster
+def _security(keys: dict[str, str]) -> Security:
+    files = {f"tls_{role}_{part}": keys[part] for role in _ROLES for part in ("key", "cert")}
+    return Security(require_encryption=True, tls_ca_file=keys["ca-file"], **files)
 
-        return LocalCluster(
-            n_workers=0,
-            threads_per_worker=profile.cores,
-            memory_limit=profile.memory,
-            host=_LOOPBACK,
-            silence_logs=50,
-            worker_dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": bool(profile.dashboard)},
-            **web,
-        )
-    return _jobqueue_class(profile)(
-        security=_security(keys) if profile.tls else None,
-        protocol="tls://" if profile.tls else "tcp://",
+
+def _dashboard_address(profile: Profile) -> str:
+    return f"{LOOPBACK}:{profile.dashboard or 0}"
+
+
+def _close(cluster: Any) -> None:
+    with suppress(Exception):
+        cluster.close()
+
+
+def _start_local(profile: Profile, stack: ExitStack) -> tuple[Any, Tend]:
+    cluster = LocalCluster(
+        n_workers=0,
+        threads_per_worker=profile.cores,
+        memory_limit=profile.memory,
+        host=LOOPBACK,
         silence_logs=50,
-        scheduler_options=web
-        | {"dashboard": bool(profile.dashboard)}
-        | ({"host": profile.host} if profile.host else {}),
-        **_job_options(profile),
+        dashboard_address=_dashboard_address(profile),
+        worker_dashboard_address=f"{LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": bool(profile.dashboard)},
     )
+    stack.callback(_close, cluster)
+
+    def tend(core_seconds: float) -> int:
+        cluster.scale(max(len(cluster.worker_spec), profile.wanted_jobs(core_seconds)))
+        return 0
+
+    return cluster, tend
+
+
+def _start_batch(profile: Profile, stack: ExitStack) -> tuple[Any, Tend]:
+    """dask-jobqueue never asks after a job, so it is given none: it only holds the scheduler."""
+    kind, keys = jobqueue_class(profile), {}
+    if profile.tls:  # the nodes must see this folder, and only its owner can open it
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="cointsim-keys-", dir="."))
+        keys = _make_keys(Path(folder).resolve())
+    Path(profile.log_directory or ".").mkdir(parents=True, exist_ok=True)
+    web = {"dashboard": bool(profile.dashboard), "dashboard_address": _dashboard_address(profile)}
+    cluster = kind(
+        cores=profile.cores,
+        memory=profile.memory,
+        interface=profile.interface,
+        security=_security(keys) if keys else None,
+        protocol="tls://" if keys else "tcp://",
+        silence_logs=50,
+        scheduler_options=web | ({"host": profile.host} if profile.host else {}),
+    )
+    stack.callback(_close, cluster)
+    script = partial(job_script, profile, cluster.scheduler_address, keys=keys)
+    fleet = stack.enter_context(closing(Fleet(BatchSystem(profile.kind), script, partial(log_of, profile))))
+
+    def tend(core_seconds: float) -> int:
+        workers = {worker.name for worker in list(cluster.scheduler.workers.values())}
+        fleet.tend(profile.wanted_jobs(core_seconds), workers)
+        return fleet.queued
+
+    return cluster, tend
 
 
 @contextmanager
-def running_cluster(profile: Profile) -> Iterator[tuple[Any, Callable[[float], None]]]:
-    """The cluster, and a function that sizes it for the core-seconds of work left. Its jobs end on exit."""
-    # Workers read their TLS keys from here, so it must be shared with the nodes. Only its owner can open it.
-    with tempfile.TemporaryDirectory(
-        prefix="cointsim-keys-", dir=None if profile.kind == "local" else "."
-    ) as keys:
+def running_cluster(profile: Profile) -> Iterator[tuple[Any, Tend]]:
+    """Its jobs end on exit."""
+    with ExitStack() as stack:
         try:
-            cluster = _start(profile, Path(keys).resolve())
+            cluster, tend = (_start_local if profile.kind == "local" else _start_batch)(profile, stack)
         except ConfigError:
             raise
         except (OSError, RuntimeError, ValueError, ImportError) as error:
             raise RunError(f"The cluster's scheduler cannot start: {error.__cause__ or error}") from None
-        size = 0
-
-        def resize(core_seconds: float) -> None:
-            # Never below the size reached: a job that has left the queue is worth more than it costs.
-            nonlocal size
-            size = max(size, profile.wanted_jobs(core_seconds))
-            try:
-                cluster.sync(_scale, cluster, size)
-            except (OSError, RuntimeError) as error:
-                raise RunError(
-                    f"The batch system did not accept a job: {str(error).strip()[-400:]}"
-                ) from None
-
-        try:
-            resize(0)
-            yield cluster, resize
-        finally:
-            with suppress(Exception):
-                cluster.close()
-
-
-async def _scale(cluster: Any, jobs: int) -> None:
-    """Bring the cluster to this size, which also replaces jobs that have ended, and surface any failure."""
-    while len(cluster.worker_spec) < jobs:
-        cluster.worker_spec.update(cluster.new_worker_spec())
-    await cluster._correct_state()
+        tend(0)
+        yield cluster, tend

@@ -1,11 +1,11 @@
-"""Running an experiment: blocks go out to a pool, come back in order, and are saved at intervals."""
+"""Running an experiment: opening its store, having its blocks computed, and saving them at intervals."""
 
+import json
 import signal
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from os import PathLike
@@ -17,22 +17,26 @@ import xarray as xr
 from cointsim._core.errors import InputError, RunError, StoreError, duration, located, tell
 from cointsim._core.meter import meter
 from cointsim._core.options import parse
-from cointsim._core.panels import Array
 from cointsim._core.threads import local_cores
 from cointsim.simulate.config._experiment import Cell, Experiment, load_experiment
 from cointsim.simulate.execution._blocks import Job, make_job
+from cointsim.simulate.execution._dispatch import Dispatcher, Pool
 from cointsim.simulate.execution._inputs import StoredInputs
-from cointsim.simulate.execution._pools import Pool, Where, open_pool
-from cointsim.simulate.store._ledger import Ledger, pack, unpack
+from cointsim.simulate.execution._pools import Where, open_pool
+from cointsim.simulate.store._ledger import Ledger
+from cointsim.simulate.store._lock import move_aside, sole_writer
+from cointsim.simulate.store._progress import pack, unpack
 from cointsim.simulate.store._provenance import (
     CODE_ATTRIBUTES,
+    UNRECORDED,
     attributes,
     check_same_experiment,
+    cpus_of,
     inputs_of,
     is_same_code,
     may_compute_otherwise,
 )
-from cointsim.simulate.store._zarr import checksum, read_store, sole_writer, write_store
+from cointsim.simulate.store._zarr import checksum, read_store, repair_store, write_store
 from cointsim.simulate.summaries._surfaces import with_surfaces
 
 _FIRST_SAVE, _SAVE_EVERY = 1.0, 30.0  # seconds; the interval doubles from the first to the second
@@ -58,8 +62,8 @@ class Runner:
         name = experiment.config.name
         if name not in self.finished or self.finished[name][0].config != experiment.config:
             inputs = self.inputs(experiment)
-            with sole_writer(store_path(self.out, name)):
-                self.finished[name] = experiment, _Run(self, experiment, inputs).complete()
+            with sole_writer(store_path(self.out, name)) as desk:
+                self.finished[name] = experiment, _Run(self, experiment, inputs, desk).complete()
         return self.finished[name][1]
 
     def inputs(self, experiment: Experiment) -> StoredInputs:
@@ -93,12 +97,13 @@ def _terminate_as_interrupt() -> Iterator[None]:
 
 
 class _Run:
-    def __init__(self, runner: Runner, experiment: Experiment, inputs: StoredInputs) -> None:
-        self.runner, self.experiment, self.inputs = runner, experiment, inputs
+    def __init__(self, runner: Runner, experiment: Experiment, inputs: StoredInputs, desk: Path) -> None:
+        self.runner, self.experiment, self.inputs, self.desk = runner, experiment, inputs, desk
         self.name, self.path = experiment.config.name, store_path(runner.out, experiment.config.name)
         self.attributes = attributes(experiment, dict(inputs.datasets))
         self.stored, state = self._open()
         self.ledger = Ledger(experiment, unpack(state) if state else {})
+        self.cpus = cpus_of(self.stored)
         self.started, self.earlier_seconds = (
             time.monotonic(),
             self.stored.attrs["seconds"] if self.stored else 0.0,
@@ -109,6 +114,7 @@ class _Run:
         if not self.path.exists() or (self.path.is_dir() and not any(self.path.iterdir())):
             return None, None
         stored, state = read_store(self.path, with_state=True)
+        repair_store(self.path, self.desk)
         check_same_experiment(self.path, stored, self.experiment)
         if state is None:
             raise StoreError(
@@ -117,8 +123,8 @@ class _Run:
         if stored.attrs["inputs"] == inputs_of(dict(self.inputs.datasets)):
             self.attributes["created"] = stored.attrs["created"]
             return stored, state
-        aside = self.path.with_name(f"{self.name}.superseded-{checksum(stored)[:8]}-{time.time_ns():x}.zarr")
-        self.path.rename(aside)
+        name = f"{self.name}.superseded-{checksum(stored)[:8]}-{time.time_ns():x}.zarr"
+        aside = move_aside(self.path, self.desk, name)
         tell(
             f"{self.name}: an experiment it requires has changed, so it starts again. "
             f"The old store is now {aside}."
@@ -185,52 +191,16 @@ class _Run:
         self.attributes |= {key: stored.attrs.get(key, "") for key in kept}
         return self._save()
 
-    def _tasks(self, todo: list[Cell], dropped: set[str]) -> Iterator[tuple[Cell, Job, Array, int, int]]:
-        total = self.experiment.config.replications
-        for cell in todo:
-            job = self._job(cell)
-            probe = job.probe()  # also compiles the kernels, once, before the workers ask for them
-            for first in range(self.ledger.progress[cell.identity].resume_at, total, cell.block_size):
-                if cell.identity in dropped:
-                    break
-                yield cell, job, probe, first, min(cell.block_size, total - first)
-
     def _drive(self, todo: list[Cell], show: Callable[[float, float], None]) -> None:
-        """Blocks are merged strictly in order, and only a few are in flight, so memory stays flat."""
-        pool, total, progress = self.runner.pool(), self.experiment.config.replications, self.ledger.progress
-        precise: set[str] = set()
-        tasks, flying = self._tasks(todo, precise), deque[tuple[Cell, Array, Any]]()
-        whole = total * sum(cell.process.design.size for cell in self.experiment.cells)
-        left = sum((total - progress[cell.identity].resume_at) * cell.process.design.size for cell in todo)
-        done, began, seconds_left = 0, 0.0, 0.0
-        try:
-            while True:
-                while len(flying) < 4 * pool.threads + 4 and (task := next(tasks, None)):
-                    cell, job, probe, first, count = task
-                    flying.append((cell, probe, pool.submit(job, first, count)))
-                if not flying:
-                    return
-                cell, probe, handle = flying[0]
-                if cell.identity in precise:
-                    flying.popleft()[2].cancel()
-                elif block := pool.result(handle, seconds_left):
-                    flying.popleft()
-                    self.ledger.add(cell, block, probe)
-                    work = int(block["count"]) * cell.process.design.size
-                    left -= work
-                    if self.ledger.is_precise(cell):
-                        precise.add(cell.identity)
-                        left -= (total - progress[cell.identity].count) * cell.process.design.size
-                    # The rate is timed from the first block, which leaves out compiling and queueing.
-                    done, began = (done + work, began) if began else (0, time.monotonic())
-                    seconds_left = left * (time.monotonic() - began) / done if done else 0.0
-                    if time.monotonic() > self.next_save:
-                        self._save()
-                show(1 - left / whole, seconds_left)
-        finally:
-            for _, _, handle in flying:
-                with suppress(Exception):
-                    handle.cancel()
+        dispatcher = Dispatcher(self.runner.pool(), self.ledger, todo, self._job, self.cpus)
+        with closing(dispatcher.steps()) as steps:
+            unsaved = False
+            for has_moved in steps:
+                unsaved |= has_moved
+                if unsaved and time.monotonic() > self.next_save and dispatcher.share_done < 1:
+                    self._save()
+                    unsaved = False
+                show(dispatcher.share_done, dispatcher.seconds_left)
 
     def _save(self) -> xr.Dataset:
         start, cells = time.monotonic(), self.experiment.cells
@@ -240,9 +210,10 @@ class _Run:
         dataset.attrs = self.attributes | {
             "status": "complete" if done == len(cells) else "unfinished",
             "cells_done": done,
+            "cpus": json.dumps(sorted(self.cpus)),
             "seconds": round(self.earlier_seconds + start - self.started, 1),
         }
-        write_store(self.path, dataset, pack(self.ledger.progress))
+        write_store(self.path, dataset, pack(self.ledger.progress), self.desk)
         self.next_save = time.monotonic() + max(self.interval, (time.monotonic() - start) / _SAVING_SHARE)
         self.interval = min(2 * self.interval, _SAVE_EVERY)
         return dataset
@@ -252,6 +223,11 @@ class _Run:
             tell(f"{self.name}: done in {duration(time.monotonic() - self.started)}.")
         if failed := int(dataset["failed"].max("statistic").sum()):
             tell(f"{self.name}: {failed:,} replications failed for some statistic; see the store's 'failed'.")
+        if len(kinds := sorted(self.cpus - {UNRECORDED})) > 1:
+            tell(
+                f"{self.name}: computed on several kinds of CPU ({'; '.join(kinds)}), so another run may "
+                "differ in the last bits."
+            )
         if self.experiment.config.precision:
             short = sum(not self.ledger.is_precise(cell) for cell in self.experiment.cells)
             if short:
@@ -281,8 +257,8 @@ def run(
     """Run an experiment, or resume or extend it, and return its estimates.
 
     `config` is a YAML file or the same keys as a dict, in which a process or a statistic may be a
-    function. The store is `out/stores/NAME.zarr`. Blocks run on `workers` threads (default: every
-    core), on the Dask `scheduler` (an address or a Client), or on the jobs of a `cluster` profile.
+    function. The store is `out/stores/NAME.zarr`. Blocks run on `workers` cores of this machine
+    (default: all), on the Dask `scheduler` (an address or a Client), or on the jobs of a `cluster` profile.
     """
     where = parse(Where, {"workers": workers, "scheduler": scheduler, "cluster": cluster, "wait": wait})
     experiment = load_experiment(config, overrides(replications, seed))

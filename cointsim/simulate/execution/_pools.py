@@ -1,18 +1,24 @@
-"""Where blocks run: threads of this process, or the workers of a Dask cluster."""
+"""Where tasks run: on this machine, or on the workers of a Dask cluster."""
 
-import concurrent.futures
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from os import PathLike
-from typing import Annotated, Any, Protocol, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from cointsim._core.errors import tell
 from cointsim._core.options import Count, Options, Real
 from cointsim._core.threads import local_cores, threads
 from cointsim.simulate.execution._blocks import Job
-from cointsim.simulate.summaries._summariser import State
+from cointsim.simulate.execution._children import Children
+from cointsim.simulate.execution._dispatch import Pool, Work
+from cointsim.simulate.execution._shipping import Parcel, ShippingError, wrap
+from cointsim.simulate.execution._tasks import Outcome, Task, perform
+
+_WORTH_PROCESSES = 4.0  # seconds of Python; a process takes over one to start
 
 
 class Where(Options):
@@ -28,37 +34,64 @@ class Where(Options):
         return self
 
 
-class Pool(Protocol):
-    @property
-    def threads(self) -> int: ...
+@dataclass
+class LocalPool:
+    """The kernels release the GIL, so threads use every core with no scheduler to start or talk to.
 
-    def submit(self, job: Job, first: int, count: int) -> Any:
-        """Start a block. The handle has a `cancel` method."""
+    For a function that holds it, each thread hands its tasks to a child process.
+    """
 
-    def result(self, handle: Any, seconds_left: float) -> State | None:
-        """The block's summary, or None if it is not ready within a moment."""
-
-
-@dataclass(frozen=True)
-class _LocalPool:
-    """The kernels release the GIL, so threads use every core with no scheduler to start or talk to."""
-
-    executor: concurrent.futures.Executor
+    executor: Executor
     threads: int
+    children: Children
+    stays_on_threads: bool = False
 
-    def submit(self, job: Job, first: int, count: int) -> Any:
-        return self.executor.submit(job.block, first, count)
+    @property
+    def task_seconds(self) -> float:
+        return max(0.05, 0.003 * self.threads)
 
-    def result(self, handle: Any, seconds_left: float) -> State | None:
-        return handle.result() if concurrent.futures.wait([handle], 0.2).done else None
+    def prepare(self, work: Work) -> tuple[Job, Parcel | None]:
+        if self.threads > 1 and work.gil_seconds > _WORTH_PROCESSES and not self.stays_on_threads:
+            try:
+                if not work.repeats:  # copies of a generator of its own would all draw the same numbers
+                    raise ShippingError("Your function does not give the same values twice.")
+                return work.job, wrap(work.job, work.probe)
+            except ShippingError as error:
+                self._fall_back(error)
+        return work.job, None
+
+    def _fall_back(self, error: ShippingError) -> None:
+        was_told, self.stays_on_threads = self.stays_on_threads, True
+        if not was_told:
+            tell(f"Going on with threads, where Python code gets one core. {error}")
+
+    def _perform(self, job: Job, parcel: Parcel | None, task: Task) -> Outcome:
+        if parcel and not self.stays_on_threads:
+            try:
+                return self.children.perform(parcel, task)
+            except ShippingError as error:
+                self._fall_back(error)
+        return perform(job, task)
+
+    def submit(self, prepared: tuple[Job, Parcel | None], task: Task) -> Future:
+        return self.executor.submit(self._perform, *prepared, task)
+
+    def watch(self, handle: Future, notify: Callable[[], None]) -> None:
+        handle.add_done_callback(lambda _: notify())
+
+    def result(self, handle: Future) -> Outcome | None:
+        return handle.result() if handle.done() else None
+
+    def look_around(self, seconds_left: float) -> None:
+        """Threads do not come and go."""
 
 
 @contextmanager
 def open_pool(where: Where) -> Iterator[Pool]:
     if where.scheduler is None and where.cluster is None:
         count = where.workers or local_cores()
-        with threads(count) as executor:
-            yield _LocalPool(executor, count)
+        with closing(Children()) as children, threads(count) as executor:
+            yield LocalPool(executor, count, children)
     else:
         from cointsim.simulate.execution._distributed import dask_pool  # importing distributed takes a second
 

@@ -1,9 +1,5 @@
-"""How far each cell has come, and that progress as a dataset and as bytes."""
+"""How far each cell has come, and that progress as a dataset."""
 
-import io
-import json
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,70 +7,8 @@ import xarray as xr
 
 from cointsim._core.panels import Array
 from cointsim.simulate.config._experiment import Cell, Experiment
-from cointsim.simulate.summaries._summariser import VARIABLES, State, Summariser, merge
-
-
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """A cell's merged whole blocks, and apart from them a last, short one.
-
-    A top-up computes the short block again in full, so that blocks are always merged the same way.
-    """
-
-    whole: State = field(default_factory=dict)
-    short: State = field(default_factory=dict)
-    probe: Array | None = None
-
-    @property
-    def resume_at(self) -> int:
-        return int(self.whole.get("count", 0))
-
-    @property
-    def count(self) -> int:
-        return self.resume_at + int(self.short.get("count", 0))
-
-    @cached_property
-    def state(self) -> State:
-        return merge(self.whole, self.short)
-
-    def packed(self) -> bytes:
-        buffer = io.BytesIO()
-        arrays = {
-            f"{part}/{key}": array
-            for part in ("whole", "short")
-            for key, array in getattr(self, part).items()
-        }
-        np.savez(buffer, probe=np.asarray(self.probe), **arrays)  # type: ignore[arg-type]
-        return buffer.getvalue()
-
-    @classmethod
-    def unpack(cls, packed: bytes) -> "Progress":
-        with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-            whole, short = (
-                {key.removeprefix(part): arrays[key] for key in arrays if key.startswith(part)}
-                for part in ("whole/", "short/")
-            )
-            return cls(whole, short, arrays["probe"])
-
-
-def pack(progress: dict[str, Progress]) -> bytearray:
-    """One line of JSON, {cell identity: length}, then each cell's .npz archive."""
-    state = bytearray()  # grown in place, because a large grid's state is hundreds of megabytes
-    lengths = {}
-    for identity, cell in progress.items():
-        if cell.count:
-            state += (packed := cell.packed())
-            lengths[identity] = len(packed)
-    state[:0] = json.dumps(lengths).encode() + b"\n"
-    return state
-
-
-def unpack(state: bytes) -> dict[str, Progress]:
-    buffer = io.BytesIO(state)
-    return {
-        identity: Progress.unpack(buffer.read(length))
-        for identity, length in json.loads(buffer.readline()).items()
-    }
+from cointsim.simulate.store._progress import Progress, meets
+from cointsim.simulate.summaries._summariser import VARIABLES, Summariser
 
 
 class Ledger:
@@ -87,13 +21,6 @@ class Ledger:
         self._summarisers = {columns: Summariser(experiment.config.summaries, columns) for columns in shapes}
         self._estimates: dict[str, tuple[Progress, dict[str, Array]]] = {}
 
-    def add(self, cell: Cell, block: State, probe: Array) -> None:
-        whole = self.progress[cell.identity].whole
-        is_whole = block["count"] == cell.block_size
-        self.progress[cell.identity] = (
-            Progress(merge(whole, block), {}, probe) if is_whole else Progress(whole, block, probe)
-        )
-
     def estimates(self, cell: Cell) -> dict[str, Array]:
         progress = self.progress[cell.identity]
         if self._estimates.get(cell.identity, [None])[0] is not progress:
@@ -105,12 +32,7 @@ class Ledger:
 
     def is_precise(self, cell: Cell) -> bool:
         target, count = self.experiment.config.precision, self.progress[cell.identity].count
-        if target is None or count < target.at_least:
-            return False
-        errors = self.estimates(cell)[f"{target.of}_se"]
-        # A rate of exactly 0 or 1 has an estimated error of zero, but is known only to about 1/n.
-        least = 1 / count if target.of == "rejection" else 0.0
-        return bool(np.isfinite(errors).any() and max(np.nanmax(errors), least) <= target.se)
+        return meets(target, count, lambda: self.estimates(cell))
 
     def is_done(self, cell: Cell) -> bool:
         progress = self.progress[cell.identity]

@@ -9,7 +9,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from cointsim._core.errors import StoreError
@@ -17,12 +16,14 @@ from cointsim._core.panels import Array
 from cointsim._core.resources import moments_hash, source_hash
 from cointsim.simulate.config._experiment import Experiment, as_plain
 from cointsim.simulate.config._plugins import Plugin
+from cointsim.simulate.store._progress import is_same_probe
 from cointsim.simulate.store._zarr import FORMAT, checksum
 
 # Raise this with any change to what a kernel or a summary computes. The probe catches most such
 # changes by itself, but not one that shows only in rare replications.
 KERNEL_REVISION = 1
 CODE_ATTRIBUTES = ("code", "kernel_source", "limit_moments")
+UNRECORDED = "unrecorded"  # the kind of CPU in a store of release 0.1.0
 
 
 @cache
@@ -83,7 +84,11 @@ def may_compute_otherwise(stored: xr.Dataset, current: dict[str, Any]) -> bool:
 
 
 def is_same_code(stored: xr.Dataset, experiment: Experiment, probes: Iterable[tuple[Array, Array]]) -> bool:
-    """Kinds of CPU differ in the last bits, so the probes are compared with a tolerance."""
-    return stored.attrs["code"] == _code(experiment) and all(
-        old.shape == new.shape and np.allclose(old, new, 1e-7, 1e-10, equal_nan=True) for old, new in probes
-    )
+    return stored.attrs["code"] == _code(experiment) and all(is_same_probe(*pair) for pair in probes)
+
+
+def cpus_of(stored: xr.Dataset | None) -> set[str]:
+    """The kinds of CPU behind a store's figures so far."""
+    if stored is None or not stored["replications"].any():
+        return set()
+    return set(json.loads(stored.attrs.get("cpus", json.dumps([UNRECORDED]))))

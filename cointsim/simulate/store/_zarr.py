@@ -3,51 +3,34 @@
 Zarr has no transactions, so this module makes one. Readers go by the consolidated metadata in the root
 `zarr.json`. Successive versions alternate between Zarr's two chunk-key encodings, so a new version's
 chunks lie beside the old ones without touching them. Replacing the root file then switches every array
-at once, and only after that are the old chunks removed. Each chunk has a checksum.
+at once, and only after that are the old chunks removed. Each chunk has a checksum. Every change is a
+rename from or to the writer's desk; `_lock.py` says why.
 """
 
+import errno
 import hashlib
 import json
 import os
 import shutil
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 import zarr
-from filelock import FileLock, Timeout
 from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
 from cointsim._core.errors import RunError, StoreError
+from cointsim.simulate.store._lock import check_claim, new_desk
 
 FORMAT = 1
 _ROOT = "zarr.json"
 _STATE = "state/bytes"
 _LONGEST_CHUNK = 1 << 22  # encoding copies a chunk twice, so a large state goes in pieces
-
-
-@contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    """The operating system drops the lock when its holder dies, so a stale one cannot block a resume."""
-    lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise StoreError(
-            f"{path} is being written by another run. Wait for it, or choose another --out."
-        ) from None
-    except (OSError, NotImplementedError) as error:
-        raise StoreError(f"{path} cannot be locked for writing: {error}") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def checksum(dataset: xr.Dataset) -> str:
@@ -95,48 +78,124 @@ def _encoded(dataset: xr.Dataset, state: bytes | bytearray | None, encoding: str
     return {key: buffer.as_numpy_array().data for key, buffer in memory.items()}
 
 
-def _put(path: Path, content: Any, durable: bool) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{path.name}.partial")
-    with partial.open("wb") as file:
+def _put(path: Path, content: Any, desk: Path, durable: bool = True) -> None:
+    with (desk / "partial").open("wb") as file:
         file.write(content)
         if durable:
             file.flush()
             os.fsync(file.fileno())
-    os.replace(partial, path)
+    os.replace(desk / "partial", path)
 
 
-def _next_encoding(path: Path) -> str:
-    arrays = json.loads((path / _ROOT).read_bytes())["consolidated_metadata"]["metadata"]
-    return "v2" if arrays["replications"]["chunk_key_encoding"]["name"] == "default" else "default"
+def _discard(entry: Path, desk: Path) -> None:
+    os.rename(entry, discarded := desk / "discarded")
+    if discarded.is_dir() and not discarded.is_symlink():
+        shutil.rmtree(discarded)
+    else:
+        discarded.unlink()
 
 
-def write_store(path: Path, dataset: xr.Dataset, state: bytes | bytearray | None) -> None:
-    """Replace the store's content. If this is cut short at any point, the store holds the old or the new."""
-    is_new = not (path / _ROOT).exists()
-    folder = path.with_name(f".{path.name}.new") if is_new else path
+def _sync(folders: Iterable[Path]) -> None:
+    """A rename survives a power cut only once its folder is synced."""
+    for folder in folders if os.name == "posix" else ():
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot sync a folder
+                raise
+        finally:
+            os.close(handle)
+
+
+def _nodes(path: Path) -> dict[str, Any]:
+    """The metadata of each array and group, as the root has it."""
+    return json.loads((path / _ROOT).read_bytes())["consolidated_metadata"]["metadata"]
+
+
+def _encoding(path: Path) -> str:
+    return _nodes(path)["replications"]["chunk_key_encoding"]["name"]
+
+
+@contextmanager
+def _writing(path: Path, desk: Path | None) -> Iterator[Path]:
     try:
-        files = _encoded(dataset, state, "default" if is_new else _next_encoding(path))
-        for key in sorted(
-            files, key=lambda key: (key.endswith(_ROOT), key != _ROOT)
-        ):  # chunks, root, the rest
-            _put(folder / key, files[key], durable=key == _ROOT or not key.endswith(_ROOT))
-        for entry in sorted(folder.rglob("*"), reverse=True):
-            if entry.is_file() and entry.relative_to(folder).as_posix() not in files:
-                entry.unlink()
-            elif entry.is_dir() and not any(entry.iterdir()):
-                entry.rmdir()
-        if is_new:
-            if path.exists():
-                path.rmdir()
-            os.replace(folder, path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with nullcontext(desk) if desk else new_desk(path) as used:
+            yield used
     except OSError as error:
-        if is_new:
-            shutil.rmtree(folder, ignore_errors=True)
+        if desk:
+            check_claim(path, desk)
         raise RunError(
             f"{path} cannot be written: {error.strerror}. What was saved before is intact; "
             "when there is room, run the same command again to resume."
         ) from None
+
+
+def write_store(
+    path: Path, dataset: xr.Dataset, state: bytes | bytearray | None, desk: Path | None = None
+) -> None:
+    """Replace the store's content. If this is cut short at any point, the store holds the old or the new.
+
+    `desk` is from `sole_writer`. A store that no driver writes needs none.
+    """
+    with _writing(path, desk) as desk:
+        if (path / _ROOT).exists():
+            _switch(path, _encoded(dataset, state, "v2" if _encoding(path) == "default" else "default"), desk)
+            return
+        (desk / "new").mkdir(exist_ok=True)
+        _switch(desk / "new", _encoded(dataset, state, "default"), desk)
+        if path.exists():
+            path.resolve().rmdir()
+        os.replace(desk / "new", path.resolve())
+        _sync([desk.parent])
+
+
+def _switch(path: Path, files: dict[str, Any], desk: Path) -> None:
+    folders = sorted({(path / key).parent for key in files})
+    for folder in folders:
+        folder.mkdir(exist_ok=True)
+    for key in (key for key in files if not key.endswith(_ROOT)):
+        _put(path / key, files[key], desk)
+    _sync(folders)
+    _put(path / _ROOT, files[_ROOT], desk)
+    _sync([path])  # before the old version loses anything
+    for key in (key for key in files if key.endswith(f"/{_ROOT}")):
+        _put(path / key, files[key], desk, durable=False)  # `repair_store` can make these again
+    for entry in sorted(path.rglob("*"), reverse=True):
+        if entry.relative_to(path).as_posix() not in files and entry not in folders:
+            _discard(entry, desk)
+
+
+def repair_store(path: Path, desk: Path) -> None:
+    """Finish a save that was cut short after its root file, for readers that ignore consolidated metadata.
+
+    A store that is in order is not touched.
+    """
+    with _writing(path, desk):
+        nodes, stale = _nodes(path), "[0-9]*" if _encoding(path) == "default" else "c*"
+        for name, node in nodes.items():
+            own = path / name / _ROOT
+            if not _agrees(own, node):
+                _put(own, json.dumps(_alone(node), indent=2).encode(), desk)
+                _sync([own.parent])
+            if node["node_type"] == "array":
+                for leftover in {*own.parent.glob(stale), *own.parent.glob("*.partial")}:
+                    _discard(leftover, desk)
+        for own in list(path.glob(f"*/{_ROOT}")):
+            if own.parent.name not in nodes:
+                _discard(own.parent, desk)
+
+
+def _alone(node: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in node.items() if key != "consolidated_metadata"}
+
+
+def _agrees(own: Path, node: dict[str, Any]) -> bool:
+    try:
+        return _alone(json.loads(own.read_bytes())) == _alone(node)
+    except (FileNotFoundError, ValueError):
+        return False
 
 
 def read_store(path: Path, with_state: bool = False) -> tuple[xr.Dataset, bytes | None]:

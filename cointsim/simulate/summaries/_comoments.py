@@ -5,9 +5,11 @@ is c and Σ a a'. Arrays hold a stack of such vectors.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
+from cointsim._core.jit import kernel
 from cointsim._core.panels import Array
 
 
@@ -29,10 +31,13 @@ def summarise(values: Array) -> tuple[Array, Array]:
     return centre, a @ a.copy().swapaxes(1, 2)
 
 
+_pairs = cache(np.triu_indices)
+
+
 def _moved(sums: Array, shift: Array) -> Array:
     """The sums for z + shift, which is a linear map of a."""
     size = shift.shape[1]
-    i, j = np.triu_indices(size)
+    i, j = _pairs(size)
     products = 1 + size + np.arange(len(i))
     change = np.tile(np.eye(sums.shape[1]), (len(sums), 1, 1))
     change[:, 1:, 0] = np.hstack([shift, shift[:, i] * shift[:, j]])
@@ -44,6 +49,30 @@ def _moved(sums: Array, shift: Array) -> Array:
 def merge(centre: Array, sums: Array, other_centre: Array, other_sums: Array) -> tuple[Array, Array]:
     centre = np.where(sums[:, 0, :1] > 0, centre, other_centre)
     return centre, sums + _moved(other_sums, other_centre - centre)
+
+
+def is_settled(sums: Array) -> bool:
+    """Whether no merge can change the centre any more: each vector has had a valid replication."""
+    return bool((sums[:, 0, 0] > 0).all())
+
+
+def term(centre: Array, other_centre: Array, other_sums: Array) -> Array:
+    """What `merge` adds to sums about a settled centre. It needs nothing of the blocks in between."""
+    return _moved(other_sums, other_centre - centre)
+
+
+@kernel
+def _add_kernel(total: Array, terms: Array) -> None:
+    for row in range(len(terms)):
+        for k in range(len(total)):
+            total[k] += terms[row, k]
+
+
+def add_terms(sums: Array, terms: Array) -> Array:
+    """Strictly one after another, as `merge` would. NumPy's sum promises no order."""
+    total = sums.copy()
+    _add_kernel(total.reshape(-1), np.require(terms, requirements=("C", "W", "A")).reshape(len(terms), -1))
+    return total
 
 
 @dataclass(frozen=True)

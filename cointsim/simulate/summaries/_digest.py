@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from cointsim._core.jit import kernel
+from cointsim._core.jit import kernel, step
 from cointsim._core.panels import Array, Integers
 
 # It must not shrink as draws arrive: a centroid cannot be split, and new ones would overlap it.
@@ -23,46 +23,70 @@ def most_centroids(count: int) -> int:
     return min(count, int(3 * (1 + math.log(1 + RESOLUTION * count)) / RESOLUTION))
 
 
+@step
+def _merge_series(left: Array, right: Array, total: float, out: Array) -> int:
+    """Rows are (mean, weight), and `total` is all their weight. Returns how many rows of `out` it used."""
+    a = b = used = 0
+    before = mean = weight = 0.0
+    while a < len(left) or b < len(right):
+        if b == len(right) or (a < len(left) and left[a, 0] <= right[b, 0]):
+            value, mass = left[a, 0], left[a, 1]
+            a += 1
+        else:
+            value, mass = right[b, 0], right[b, 1]
+            b += 1
+        joined = weight + mass
+        if weight > 0 and joined * total <= RESOLUTION * before * (total - before - joined):
+            mean, weight = mean + (value - mean) * mass / joined, joined
+        else:
+            before, mean, weight, used = before + weight, value, mass, used + 1
+        out[used - 1, 0], out[used - 1, 1] = mean, weight
+    return used
+
+
+@step
+def _weight(centroids: Array) -> float:
+    total = 0.0
+    for k in range(len(centroids)):
+        total += centroids[k, 1]
+    return total
+
+
 @kernel
 def _merge_kernel(
-    left: Array,
-    left_ends: Integers,
-    right: Array,
-    right_ends: Integers,
-    out: Array,
-    ends: Integers,
+    left: Array, left_ends: Integers, right: Array, right_ends: Integers, out: Array, ends: Integers
 ) -> None:
-    """Rows are (mean, weight). Series s occupies rows [ends[s], ends[s + 1])."""
-    used = ends[0] = 0
+    """Series s occupies rows [ends[s], ends[s + 1]). `right_ends` has such a row for each block.
+
+    One series takes all its blocks before the next begins, and so stays in cache. It alternates between
+    the free rows of `out` and a spare array, starting so that the last block leaves it in `out`.
+    """
+    spare, blocks = np.empty_like(out), len(right_ends)
+    ends[0] = 0
     for s in range(len(ends) - 1):
-        a, a_stop, b, b_stop = left_ends[s], left_ends[s + 1], right_ends[s], right_ends[s + 1]
-        total = before = mean = weight = 0.0
-        for k in range(a, a_stop):
-            total += left[k, 1]
-        for k in range(b, b_stop):
-            total += right[k, 1]
-        while a < a_stop or b < b_stop:
-            if b == b_stop or (a < a_stop and left[a, 0] <= right[b, 0]):
-                value, mass = left[a, 0], left[a, 1]
-                a += 1
-            else:
-                value, mass = right[b, 0], right[b, 1]
-                b += 1
-            joined = weight + mass
-            if weight > 0 and joined * total <= RESOLUTION * before * (total - before - joined):
-                mean, weight = mean + (value - mean) * mass / joined, joined
-            else:
-                before, mean, weight, used = before + weight, value, mass, used + 1
-            out[used - 1, 0], out[used - 1, 1] = mean, weight
-        ends[s + 1] = used
+        merged = left[left_ends[s] : left_ends[s + 1]]
+        total = _weight(merged)
+        for k in range(blocks):
+            block = right[right_ends[k, s] : right_ends[k, s + 1]]
+            target = out[ends[s] :] if (blocks - k) % 2 else spare
+            total += _weight(block)  # whole numbers, so the order of addition is of no account
+            merged = target[: _merge_series(merged, block, total, target)]
+        ends[s + 1] = ends[s] + len(merged)
 
 
 def merge(left: Array, left_ends: Integers, right: Array, right_ends: Integers) -> tuple[Array, Integers]:
+    """`right` is one block, or several from `chained`, which are merged one after another."""
     out, ends = np.empty((len(left) + len(right), 2)), np.empty_like(left_ends)
     # Arrays that arrive from a worker may be read-only, which Numba would compile for separately.
-    parts = (np.require(array, requirements=("C", "W")) for array in (left, left_ends, right, right_ends))
-    _merge_kernel(*parts, out, ends)
+    given = left, left_ends, right, np.atleast_2d(right_ends)
+    _merge_kernel(*(np.require(array, requirements=("C", "W", "A")) for array in given), out, ends)
     return out[: ends[-1]].copy(), ends
+
+
+def chained(centroids: list[Array], ends: list[Integers]) -> tuple[Array, Integers]:
+    """Several blocks in two arrays, not merged."""
+    starts = np.cumsum([0, *map(len, centroids[:-1])])
+    return np.concatenate(centroids), np.array(ends) + starts[:, None]
 
 
 def summarise(values: Array) -> tuple[Array, Integers]:

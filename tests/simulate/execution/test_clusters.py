@@ -24,7 +24,7 @@ from helpers import (
 )
 
 import cointsim
-from cointsim.simulate.execution._clusters import Profile
+from cointsim.simulate.execution._profiles import Profile
 from cointsim.simulate.store._zarr import read_store
 
 DIRECTIVES = {

@@ -1,0 +1,95 @@
+"""How far one cell has come, whether that is far enough, and the same as bytes."""
+
+import io
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from cointsim._core.panels import Array
+from cointsim.simulate.config._schema import PrecisionSpec
+from cointsim.simulate.summaries._summariser import State, merge
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A cell's merged whole blocks, and apart from them a last, short one.
+
+    A top-up computes the short block again in full, so that blocks are always merged the same way.
+    """
+
+    whole: State = field(default_factory=dict)
+    short: State = field(default_factory=dict)
+    probe: Array | None = None
+
+    @property
+    def resume_at(self) -> int:
+        return int(self.whole.get("count", 0))
+
+    @property
+    def count(self) -> int:
+        return self.resume_at + int(self.short.get("count", 0))
+
+    @cached_property
+    def state(self) -> State:
+        return merge(self.whole, self.short)
+
+    def after(self, block: State, block_size: int) -> "Progress":
+        if block["count"] == block_size:
+            return Progress(merge(self.whole, block), {}, self.probe)
+        return Progress(self.whole, block, self.probe)
+
+    def packed(self) -> bytes:
+        buffer = io.BytesIO()
+        arrays = {
+            f"{part}/{key}": array
+            for part in ("whole", "short")
+            for key, array in getattr(self, part).items()
+        }
+        np.savez(buffer, probe=np.asarray(self.probe), **arrays)  # type: ignore[arg-type]
+        return buffer.getvalue()
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> "Progress":
+        with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
+            whole, short = (
+                {key.removeprefix(part): arrays[key] for key in arrays if key.startswith(part)}
+                for part in ("whole/", "short/")
+            )
+            return cls(whole, short, arrays["probe"])
+
+
+def meets(target: PrecisionSpec | None, count: int, estimates: Callable[[], dict[str, Array]]) -> bool:
+    if target is None or count < target.at_least:
+        return False
+    errors = estimates()[f"{target.of}_se"]
+    # A rate of exactly 0 or 1 has an estimated error of zero, but is known only to about 1/n.
+    least = 1 / count if target.of == "rejection" else 0.0
+    return bool(np.isfinite(errors).any() and max(np.nanmax(errors), least) <= target.se)
+
+
+def pack(progress: dict[str, Progress]) -> bytearray:
+    """One line of JSON, {cell identity: length}, then each cell's .npz archive."""
+    state = bytearray()  # grown in place, because a large grid's state is hundreds of megabytes
+    lengths = {}
+    for identity, cell in progress.items():
+        if cell.count:
+            state += (packed := cell.packed())
+            lengths[identity] = len(packed)
+    state[:0] = json.dumps(lengths).encode() + b"\n"
+    return state
+
+
+def unpack(state: bytes) -> dict[str, Progress]:
+    buffer = io.BytesIO(state)
+    return {
+        identity: Progress.unpack(buffer.read(length))
+        for identity, length in json.loads(buffer.readline()).items()
+    }
+
+
+def is_same_probe(old: Array, new: Array) -> bool:
+    """Kinds of CPU differ in the last bits, so probes are compared with a tolerance."""
+    return old.shape == new.shape and np.allclose(old, new, 1e-7, 1e-10, equal_nan=True)

@@ -1,0 +1,182 @@
+"""However blocks are cut into tasks, and in whatever order those end, the bits are those of a plain loop."""
+
+import pickle
+import random
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import study
+
+import cointsim
+from cointsim.simulate.config._experiment import load_experiment
+from cointsim.simulate.execution import _pools, _tasks
+from cointsim.simulate.execution._blocks import make_job
+from cointsim.simulate.execution._dispatch import Dispatcher
+from cointsim.simulate.execution._inputs import StoredInputs
+from cointsim.simulate.store._ledger import Ledger
+from cointsim.simulate.store._progress import Progress
+
+
+@dataclass(eq=False)
+class Handle:
+    outcome: _tasks.Outcome
+    has_ended: bool = False
+    notify: object = None
+
+    def cancel(self):
+        self.notify = None
+
+
+@dataclass
+class ShuffledPool:
+    """Says that a block takes a second, and ends one task at random each time it is looked at."""
+
+    threads: int
+    task_seconds: float
+    chance: random.Random
+    tasks: list = field(default_factory=list)
+    running: list = field(default_factory=list)
+
+    def prepare(self, work):
+        return work.job
+
+    def submit(self, job, task):
+        outcome = pickle.loads(pickle.dumps(_tasks.perform(job, task)))
+        self.tasks.append(task)
+        self.running.append(Handle(replace(outcome, block_seconds=1.0)))
+        return self.running[-1]
+
+    def watch(self, handle, notify):
+        handle.notify = notify
+        if handle.has_ended:
+            notify()
+
+    def result(self, handle):
+        return handle.outcome if handle.has_ended else None
+
+    def look_around(self, seconds_left):
+        if self.running:
+            handle = self.running.pop(self.chance.randrange(len(self.running)))
+            handle.has_ended = True
+            if handle.notify:
+                handle.notify()
+
+
+def rarely_valid(y, x):
+    """One column that always fails, and one that fails throughout most blocks."""
+    return {"never": np.nan, "rarely": y[0, 1] if y[0, 0] > 2.3 else np.nan}
+
+
+def late(y, x):
+    return y[0, 1] if y[0, 0] > 2.3 else np.nan
+
+
+ONE_CELL = {"grid": {"periods": [30]}, "block_size": 8}
+CASES = {
+    "every summary": study(block_size=16),
+    "raw draws": study(**ONE_CELL, summaries=["moments", "draws"]),
+    "a column that never settles": study(
+        **ONE_CELL, statistics=[rarely_valid], summaries=["moments", "quantiles"]
+    ),
+    "a centre that settles late": study(**ONE_CELL, statistics=[late], summaries=["moments", "quantiles"]),
+    "a target": study(**ONE_CELL, summaries="moments", precision={"of": "mean", "se": 0.45, "at_least": 80}),
+}
+
+
+def in_a_plain_loop(experiment, jobs):
+    ledger, total = Ledger(experiment, {}), experiment.config.replications
+    for cell in experiment.cells:
+        job = jobs[cell.identity]
+        progress = Progress(probe=job.probe())
+        while not ledger.is_done(cell):
+            block = job.block(progress.count, min(cell.block_size, total - progress.count))
+            progress = ledger.progress[cell.identity] = progress.after(block, cell.block_size)
+    return ledger
+
+
+def dispatched(experiment, jobs, pool):
+    ledger = Ledger(experiment, {})
+    dispatcher = Dispatcher(pool, ledger, list(experiment.cells), lambda cell: jobs[cell.identity], set())
+    for _ in dispatcher.steps():
+        assert len(pool.running) <= 2 * pool.threads + 2 or experiment.config.precision
+    assert dispatcher.share_done == 1
+    return ledger
+
+
+def bits(ledger):
+    return [
+        {
+            (part, key): (array.shape, array.tobytes())
+            for part in ("whole", "short")
+            for key, array in getattr(progress, part).items()
+        }
+        | {"probe": progress.probe.tobytes()}
+        for progress in ledger.progress.values()
+    ]
+
+
+def prepared(config):
+    experiment, inputs = load_experiment(config, {}), StoredInputs(1)
+    return experiment, {cell.identity: make_job(experiment.config, cell, inputs) for cell in experiment.cells}
+
+
+@pytest.fixture(autouse=True)
+def no_waiting(monkeypatch):
+    monkeypatch.setattr("cointsim.simulate.execution._dispatch._PATIENCE", 0)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_any_cut_and_any_order_give_the_bits_of_a_plain_loop(case):
+    experiment, jobs = prepared(CASES[case])
+    expected = in_a_plain_loop(experiment, jobs)
+    if experiment.config.precision:
+        assert 80 < next(iter(expected.progress.values())).count < 400
+    for seed, (threads, blocks) in enumerate([(0, 1), (1, 3), (2, 4), (5, 7), (1, 1000)]):
+        pool = ShuffledPool(threads, blocks, random.Random(seed))
+        assert bits(dispatched(experiment, jobs, pool)) == bits(expected), (threads, blocks)
+
+
+def test_tasks_are_sized_by_their_time_and_leave_the_merging_to_workers():
+    experiment, jobs = prepared(study(**ONE_CELL, summaries="moments"))
+    dispatched(experiment, jobs, pool := ShuffledPool(1, 10, random.Random(0)))
+    assert max(task.stop - task.first for task in pool.tasks) == 80
+    assert len(pool.tasks) <= 4 + 6
+    assert all(task.start or task.centres for task in pool.tasks[4:])
+    experiment, jobs = prepared(study(grid={"periods": list(range(30, 40))}, summaries="quantiles"))
+    dispatched(experiment, jobs, pool := ShuffledPool(1, 100, random.Random(0)))
+    assert [bool(task.start) for task in pool.tasks[:14]] == [True] * 14
+
+
+def test_a_worker_that_stops_too_soon_leaves_no_gap(monkeypatch):
+    experiment, jobs = prepared(CASES["a target"])
+    expected = in_a_plain_loop(experiment, jobs)
+    monkeypatch.setattr(_tasks, "_is_enough", lambda *_: True)
+    for threads in (-0.5, 1):  # one task in flight, and several
+        assert bits(dispatched(experiment, jobs, ShuffledPool(threads, 5, random.Random(0)))) == bits(
+            expected
+        )
+
+
+def test_a_huge_plan_starts_at_once_with_few_tasks_in_flight(tmp_path, monkeypatch):
+    submit, result, sizes, back = _pools.LocalPool.submit, _pools.LocalPool.result, {}, []
+
+    def counted_submit(pool, job, task):
+        assert len(sizes) - len(back) < 6
+        if len(sizes) == 20:
+            raise KeyboardInterrupt
+        sizes[handle := submit(pool, job, task)] = task.stop - task.first
+        return handle
+
+    def counted_result(pool, handle):
+        if found := result(pool, handle):
+            back.append(sizes[handle])
+        return found
+
+    monkeypatch.setattr(_pools.LocalPool, "submit", counted_submit)
+    monkeypatch.setattr(_pools.LocalPool, "result", counted_result)
+    with pytest.raises(KeyboardInterrupt):
+        cointsim.run(study(replications=10**11), tmp_path, workers=2, progress=False)
+    stored = xr.open_zarr(tmp_path / "stores/study.zarr")
+    assert (stored.attrs["status"], int(stored["replications"].sum())) == ("unfinished", sum(back))
