@@ -97,10 +97,11 @@ class Plugin(Options):
         except _FAILED:
             raise
         except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[:2][-1]
-            place = (
-                "" if frame.filename == __file__ else f" at {Path(frame.filename).name}, line {frame.lineno}"
-            )
+            frame, line = list(traceback.walk_tb(error.__traceback__))[:2][-1]
+            file = frame.f_code.co_filename
+            if file.startswith("<"):  # code that was sent to a worker has lost its file's name
+                file = frame.f_globals.get("__file__", file)
+            place = "" if file == __file__ else f" at {Path(file).name}, line {line}"
             raise RunError(
                 f"{function_name(self.function)} raised {type(error).__name__}{place}: {error}"
             ) from None

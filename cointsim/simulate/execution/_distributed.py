@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-import distributed
 from distributed import Client, KilledWorker
 
 from cointsim._core.errors import InputError, RunError, duration, tell
@@ -160,20 +159,23 @@ class DaskPool:
         if self._client.status != "running":
             raise RunError("The connection to the scheduler was lost.")
 
-    def _ask(self, question: str, **details: Any) -> Any:
+    def _ask(self, question: str) -> dict | None:
         """None if the scheduler is too busy to answer. Its handlers are not part of Dask's public face."""
         try:
             handler = getattr(self._client.scheduler, question)
-            return self._client.sync(handler, callback_timeout=_CONNECT_WAIT, **details)
+            answer = self._client.sync(handler, callback_timeout=_CONNECT_WAIT)
         except (OSError, CancelledError):  # a timeout too
             self._check_connection()
             return None
         except Exception as error:
             self._check_connection()
+            answer = error
+        if not isinstance(answer, dict):
             raise RunError(
-                f"cointsim cannot use this scheduler with Dask {distributed.__version__} ({error!r}). "
+                f"cointsim cannot use this version of Dask: its scheduler answers '{question}' with {answer!r}. "
                 "Install dask[distributed]==2026.11.0, which works, here and on the cluster."
-            ) from None
+            )
+        return answer
 
     def look_around(self, seconds_left: float) -> None:
         if time.monotonic() - self._looked < _LOOK_EVERY:
@@ -181,12 +183,13 @@ class DaskPool:
         self._check_connection()
         present, working = self._ask("ncores"), self._ask("ncores_running")
         self._looked = now = time.monotonic()
-        if answered := present is not None and working is not None:
+        if present is not None and working is not None:
             self.threads = sum(working.values())
             self._paused_since = {
                 name: self._paused_since.get(name, now) for name in present.keys() - working
             }
             self._relieve_the_paused(now)
+        answered = working is not None
         queued = self._terms.tend(seconds_left * max(self.threads, 1))
         if answered and self.threads:
             self._had_workers = self._reminded = now

@@ -50,8 +50,8 @@ class Fleet:
 
     @property
     def queued(self) -> int:
-        """As far as is known: none while the batch system does not answer."""
-        waiting = [job for job in self._jobs() if not job.has_connected and job.standing == "queued"]
+        """With those about to be replaced. None is known to be while the batch system does not answer."""
+        waiting = [job for job in self._jobs() if not job.has_connected and job.standing != "running"]
         return 0 if self._is_blind else len(waiting)
 
     def tend(self, size: int, workers: Collection[str]) -> None:

@@ -1,6 +1,5 @@
 """Experiments: reproducibility, resuming, precision targets and users' own functions."""
 
-
 import numba
 import numpy as np
 import pytest

@@ -49,7 +49,7 @@ def case(tmp_path_factory):
         "statistics": {"pedroni": {"lags": 1}, "own": "paused:slope"},
         "summaries": ["moments", "quantiles"],
     }
-    config = write_yaml(folder / "study.yaml", study(replications=3000, **changes))
+    config = write_yaml(folder / "study.yaml", study(replications=1500, **changes))
     return config, cointsim.run(config, folder, workers=1, progress=False)
 
 
@@ -65,6 +65,8 @@ def running(spawn, case, out, *more, program=COMMAND):
 def assert_resumes(case, out):
     assert xr.open_zarr(out / "stores/study.zarr").load().attrs["status"] == "unfinished"
     assert_identical(cointsim.run(case[0], out, progress=False), case[1])
+    assert_identical(xr.open_zarr(out / "stores/study.zarr", consolidated=False), case[1])
+    assert not list(out.glob("stores/*writer*"))
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -83,16 +85,25 @@ def test_a_signal_stops_cleanly_and_says_how_to_resume(stop, case, spawn, tmp_pa
     assert_resumes(case, tmp_path)
 
 
-@pytest.mark.parametrize("kills", [3, pytest.param(20, marks=pytest.mark.validation)])
+def is_mid_save(store):
+    return any(store.glob("*/c*")) and any(store.glob("*/[0-9]*"))
+
+
+@pytest.mark.parametrize("kills", [2, pytest.param(20, marks=pytest.mark.validation)])
 def test_kills_at_random_moments_lose_nothing(kills, case, spawn, tmp_path):
-    moments = random.Random(kills)
-    for _ in range(kills):
+    moments, inside_a_save = random.Random(kills), 0
+    for kill in range(kills):
         driver, store = running(spawn, case, tmp_path, program=[sys.executable, "-c", ALWAYS_SAVING])
         seen = saved_replications(store)
-        time.sleep(moments.uniform(0, 0.4))
+        time.sleep(moments.uniform(0, 0.2))
+        while kill % 2 and not is_mid_save(store) and driver.poll() is None:
+            time.sleep(0.001)
         driver.kill()
         driver.wait()
         assert read_store(store, with_state=True)[0]["replications"].sum() >= seen
+        inside_a_save += is_mid_save(store)
+    print(f"{inside_a_save} of {kills} kills fell inside a save")
+    assert inside_a_save or kills < 20
     assert_resumes(case, tmp_path)
 
 
@@ -102,7 +113,7 @@ def test_a_second_driver_is_refused_and_show_reads_the_running_store(case, spawn
     assert (status, "another run" in errors) == (2, True)
     status, output, _ = command(capsys, "show", store)
     assert status == 0
-    assert all(part in output for part in ("UNFINISHED", "of 12,000 replications", "pedroni_group_t"))
+    assert all(part in output for part in ("UNFINISHED", "of 6,000 replications", "pedroni_group_t"))
 
 
 def test_a_full_disk_stops_with_a_message_and_resumes(case, tmp_path):
