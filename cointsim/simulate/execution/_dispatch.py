@@ -17,7 +17,7 @@ from cointsim.simulate.execution._tasks import Outcome, Task, centres_of, cpu_ki
 from cointsim.simulate.store._ledger import Ledger
 from cointsim.simulate.store._progress import is_same_probe
 
-_TASK_BYTES = 8_000_000  # of summaries, which wait on a worker until their turn
+_TASK_BYTES = 16_000_000  # of summaries, which wait on a worker until their turn
 _SENT_AT_ONCE = 8  # then results are heard, so that a large pool does not fill up with tasks of one block
 _PATIENCE = 0.2
 
@@ -34,8 +34,7 @@ class Pool(Protocol):
     @property
     def threads(self) -> int: ...
 
-    @property
-    def task_seconds(self) -> float:
+    def task_seconds(self, core_seconds_left: float) -> float:
         """How long tasks must last for their scheduling to cost little."""
 
     def prepare(self, work: Work) -> Any:
@@ -81,7 +80,8 @@ class Dispatcher:
         self._total, self._target = ledger.experiment.config.replications, ledger.experiment.config.precision
         self._unopened, self._idle = deque(todo), deque[_Stream]()
         self._open: set[_Stream] = set()
-        self._unsent: dict[_Stream, None] = {}  # in the order of their opening
+        self._sharing: dict[_Stream, None] = {}  # those that may be worth running ahead in, oldest first
+        self._pace = 0.0  # seconds for a value of a panel, in the latest task of any cell
         self._ended: queue.SimpleQueue[_Stream] = queue.SimpleQueue()
         self._flying, self._has_probed = 0, False
         self._whole = self._total * sum(cell.process.design.size for cell in ledger.experiment.cells)
@@ -127,19 +127,32 @@ class Dispatcher:
                 self._send(self._idle.popleft())
             elif self._unopened:
                 self._send(self._begin(self._unopened.popleft()))
-            elif self._unsent:
-                self._send(next(iter(self._unsent)))
+            elif stream := self._to_run_ahead():
+                self._send(stream)
             else:
                 return True
             if not self._ended.empty():
                 break
         return False
 
+    def _task_seconds(self) -> float:
+        return self._pool.task_seconds(self._left * self._pace)
+
+    def _to_run_ahead(self) -> _Stream | None:
+        """Not a cell whose rest fits in one task: that can wait its turn, and be merged by its worker."""
+        while stream := next(iter(self._sharing), None):
+            cell, rest = stream.cell, self._total - stream.sent
+            each = stream.block_seconds / cell.block_size or self._pace * cell.process.design.size
+            if rest and (not each or rest * each > self._task_seconds()):
+                return stream
+            del self._sharing[stream]
+        return None
+
     def _begin(self, cell: Cell) -> _Stream:
         prepared = self._pool.prepare(self._work(cell))
         stream = _Stream(cell, prepared, self._ledger.progress[cell.identity].resume_at)
         self._open.add(stream)
-        self._unsent[stream] = None
+        self._sharing[stream] = None
         return stream
 
     def _work(self, cell: Cell) -> Work:
@@ -157,7 +170,7 @@ class Dispatcher:
 
     def _send(self, stream: _Stream) -> None:
         size, progress = stream.cell.block_size, self._ledger.progress[stream.cell.identity]
-        blocks = self._pool.task_seconds / stream.block_seconds if stream.block_seconds else 1
+        blocks = self._task_seconds() / stream.block_seconds if stream.block_seconds else 1
         if stream.flying and stream.block_bytes:
             blocks = min(blocks, _TASK_BYTES / stream.block_bytes)
         task = Task(stream.sent, min(stream.sent + size * max(int(blocks), 1), self._total), size)
@@ -169,8 +182,6 @@ class Dispatcher:
         stream.sent, self._flying = task.stop, self._flying + 1
         if len(stream.flying) == 1:
             self._watch(stream)
-        if stream.sent == self._total:
-            del self._unsent[stream]
 
     def _watch(self, stream: _Stream) -> None:
         self._pool.watch(stream.flying[0][1], partial(self._ended.put, stream))
@@ -183,6 +194,8 @@ class Dispatcher:
         stream.block_seconds, stream.block_bytes = outcome.block_seconds, outcome.block_bytes
         self._cpus.update((outcome.cpu, cpu_kind()))
         cell, ledger, before = stream.cell, self._ledger, self._work_left(stream.cell)
+        self._pace = outcome.block_seconds / (cell.block_size * cell.process.design.size)
+        self._sharing[stream] = None
         for progress in stages(ledger.progress[cell.identity], outcome, cell.block_size):
             ledger.progress[cell.identity] = progress
             if is_done := ledger.is_done(cell):
@@ -192,10 +205,10 @@ class Dispatcher:
         if is_done:
             self._cancel(stream)
             self._open.remove(stream)
-            self._unsent.pop(stream, None)
+            del self._sharing[stream]
         elif progress.count < stop:  # on the worker's kind of CPU the target was just met, and here it is not
             self._cancel(stream)
-            stream.sent, self._unsent[stream] = progress.resume_at, None
+            stream.sent = progress.resume_at
             self._idle.append(stream)
         elif stream.flying:
             self._watch(stream)

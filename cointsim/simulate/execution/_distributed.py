@@ -1,6 +1,7 @@
 """Tasks on Dask workers."""
 
 import logging
+import math
 import pickle
 import time
 from collections.abc import Callable, Iterator
@@ -26,6 +27,11 @@ _RESUBMISSIONS = 3
 _TASKS_A_SECOND = 50  # from the whole pool; a fraction of what a scheduler can take
 _SHORTEST_TASK, _LONGEST_TASK = 0.5, 300.0
 _INLINE_BYTES = 32_000
+
+
+def seconds_a_task(threads: int, core_seconds_left: float) -> float:
+    """Long enough to spare the scheduler, but no longer than it takes to hand out all the work left."""
+    return max(min(threads / _TASKS_A_SECOND, math.sqrt(core_seconds_left / _TASKS_A_SECOND)), _SHORTEST_TASK)
 
 
 def _entry_point() -> Callable[..., Outcome]:
@@ -81,9 +87,8 @@ class DaskPool:
         self._looked, self.threads = -_LOOK_EVERY, 0
         self._has_warned = False
 
-    @property
-    def task_seconds(self) -> float:
-        return min(max(self.threads / _TASKS_A_SECOND, _SHORTEST_TASK), self._terms.longest_task)
+    def task_seconds(self, core_seconds_left: float) -> float:
+        return min(seconds_a_task(self.threads, core_seconds_left), self._terms.longest_task)
 
     def prepare(self, work: Work) -> _Prepared:
         if not work.repeats and not self._has_warned:

@@ -46,8 +46,7 @@ class LocalPool:
     children: Children
     stays_on_threads: bool = False
 
-    @property
-    def task_seconds(self) -> float:
+    def task_seconds(self, core_seconds_left: float) -> float:
         return max(0.05, 0.003 * self.threads)
 
     def prepare(self, work: Work) -> tuple[Job, Parcel | None]:

@@ -14,6 +14,7 @@ from cointsim.simulate.config._experiment import load_experiment
 from cointsim.simulate.execution import _pools, _tasks
 from cointsim.simulate.execution._blocks import make_job
 from cointsim.simulate.execution._dispatch import Dispatcher
+from cointsim.simulate.execution._distributed import seconds_a_task
 from cointsim.simulate.execution._inputs import StoredInputs
 from cointsim.simulate.store._ledger import Ledger
 from cointsim.simulate.store._progress import Progress
@@ -34,10 +35,13 @@ class ShuffledPool:
     """Says that a block takes a second, and ends one task at random each time it is looked at."""
 
     threads: int
-    task_seconds: float
+    seconds: float
     chance: random.Random
     tasks: list = field(default_factory=list)
     running: list = field(default_factory=list)
+
+    def task_seconds(self, core_seconds_left):
+        return self.seconds
 
     def prepare(self, work):
         return work.job
@@ -142,11 +146,16 @@ def test_tasks_are_sized_by_their_time_and_leave_the_merging_to_workers():
     experiment, jobs = prepared(study(**ONE_CELL, summaries="moments"))
     dispatched(experiment, jobs, pool := ShuffledPool(1, 10, random.Random(0)))
     assert max(task.stop - task.first for task in pool.tasks) == 80
-    assert len(pool.tasks) <= 4 + 6
+    assert len(pool.tasks) <= 4 + 7
     assert all(task.start or task.centres for task in pool.tasks[4:])
     experiment, jobs = prepared(study(grid={"periods": list(range(30, 40))}, summaries="quantiles"))
     dispatched(experiment, jobs, pool := ShuffledPool(1, 100, random.Random(0)))
-    assert [bool(task.start) for task in pool.tasks[:14]] == [True] * 14
+    assert [bool(task.start) for task in pool.tasks] == [True] * 20
+
+
+def test_tasks_lengthen_with_the_pool_but_not_beyond_the_needs_of_the_work():
+    assert [seconds_a_task(threads, 1e9) for threads in (0, 2, 1000, 10_000)] == [0.5, 0.5, 20, 200]
+    assert seconds_a_task(10_000, 200) == 2
 
 
 def test_a_worker_that_stops_too_soon_leaves_no_gap(monkeypatch):

@@ -1,0 +1,127 @@
+"""How many cores one driver can feed.
+
+Blocks do no work: they return real summaries that were computed beforehand. They go through a real
+scheduler and two worker processes, in tasks sized as for an hour on 10,000 cores. Cores fed are a real
+block's CPU time over what the driver and its scheduler spend on one. What they spend while idle is left out,
+since it goes with the time that two workers need and not with the blocks.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from distributed import Client, LocalCluster
+from timing import MOMENT_TABLE, report
+
+from cointsim.simulate.config._experiment import load_experiment
+from cointsim.simulate.execution._blocks import make_job
+from cointsim.simulate.execution._dispatch import Dispatcher
+from cointsim.simulate.execution._distributed import DaskPool, Terms, seconds_a_task
+from cointsim.simulate.execution._inputs import StoredInputs
+from cointsim.simulate.store._ledger import Ledger
+
+CORES = 10_000
+
+
+def study(units: int = 20, periods: int = 100, **more: object) -> dict:
+    return {
+        "process": {"name": "random_walks", "units": units, "periods": periods},
+        "statistics": {"westerlund": {"lags": 1, "leads": 1, "bandwidth": 3}},
+        "summaries": ["moments", "quantiles"],
+        "replications": 8,
+    } | more
+
+
+@contextmanager
+def two_workers() -> Iterator[Client]:
+    """The scheduler is in this process, as under --cluster."""
+    web = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_kwargs={"dashboard": False}, **web
+    )
+    client = Client(cluster, direct_to_workers=True, timeout=120)
+    try:
+        yield client
+    finally:
+        for part in (client, cluster):
+            with suppress(
+                TimeoutError
+            ):  # Dask allows a worker only a few seconds to end, even on a busy host
+                part.close()
+
+
+def replaying(job: Any, blocks: list) -> Any:
+    @dataclass(frozen=True)
+    class Replay:  # an inner class, so that it travels to the workers whole
+        first_values: Any
+
+        def probe(self) -> Any:
+            return self.first_values
+
+        def block(self, first: int, count: int) -> dict:
+            return blocks[first // count % len(blocks)]
+
+    return Replay(job.probe())
+
+
+class LargePool(DaskPool):
+    def __init__(self, client: Client, block_seconds: float) -> None:
+        super().__init__(client, Terms(wait=600))
+        self.block_seconds = block_seconds
+
+    def task_seconds(self, core_seconds_left: float) -> float:
+        return seconds_a_task(CORES, 3600 * CORES)
+
+    def result(self, handle: Any) -> Any:
+        outcome = super().result(handle)
+        return outcome and replace(outcome, block_seconds=self.block_seconds)
+
+
+def idle_share(client: Client) -> float:
+    pool, began, start = LargePool(client, 1.0), time.process_time(), time.monotonic()
+    for _ in range(50):
+        pool.look_around(0)
+        time.sleep(0.2)
+    return (time.process_time() - began) / (time.monotonic() - start)
+
+
+def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
+    """`blocks` is for each cell. Every cell replays the first one's."""
+    trial = load_experiment(config, {})
+    size, job = trial.cells[0].block_size, make_job(trial.config, trial.cells[0], StoredInputs(1))
+    job.probe()
+    began, kinds = time.thread_time(), max(8000 // size, 2)
+    real = [job.block(k * size, size) for k in range(kinds)]
+    block_seconds, replay = (time.thread_time() - began) / kinds, replaying(job, real)
+    for count in (20, blocks):  # the first round loads the kernels
+        experiment = load_experiment(config, {"replications": count * size})
+        ledger, cells = Ledger(experiment, {}), list(experiment.cells)
+        began, start = time.process_time(), time.monotonic()
+        for _ in Dispatcher(LargePool(client, block_seconds), ledger, cells, lambda _: replay, set()).steps():
+            pass
+        spent = time.process_time() - began
+        cost = (spent - idle * (time.monotonic() - start)) / (count * len(cells))
+        assert {progress.count for progress in ledger.progress.values()} == {count * size}
+    costs = f"a block {1e3 * block_seconds:.1f} ms, the driver {1e6 * cost:.2f} µs"
+    with_idle = block_seconds * blocks * len(cells) / spent
+    return f"{block_seconds / cost:8,.0f} ({costs}; {with_idle:,.0f} with its idle time)"
+
+
+def report_cores_fed(client: Client) -> None:
+    grid, idle = {"periods": list(range(100, 112))}, idle_share(client)
+    for name, (config, blocks) in {
+        "rejection rates": (study(summaries="rejection"), 400_000),
+        "moments": (study(summaries="moments"), 300_000),
+        "the moment table": (MOMENT_TABLE, 40_000),
+        "quantiles": (study(), 5000),
+        "quantiles, block_size 100,000": (study(block_size=100_000), 4000),
+        "quantiles, cells that each fit in a task": (study(grid=grid), 5000),
+    }.items():
+        report(f"Cores fed, {name}", cores_fed(client, config, blocks, idle))
+
+
+if __name__ == "__main__":
+    with two_workers() as started:
+        report_cores_fed(started)
