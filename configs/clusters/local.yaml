@@ -1,4 +1,4 @@
-# Worker processes on this machine, for a function of your own that holds Python's GIL.
+# Worker processes on this machine, under a Dask scheduler.
 kind: local
 jobs: 2
 cores: 1

@@ -5,3 +5,5 @@ cores: 1
 memory: 2GB
 walltime: "02:00:00"
 queue: normal
+# parallel_environment: smp  # for more than one core; `qconf -spl` lists the site's
+# memory_resource: h_vmem  # where the site asks for another than mem_free

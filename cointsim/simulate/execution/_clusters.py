@@ -45,6 +45,12 @@ def _close(cluster: Any) -> None:
         cluster.close()
 
 
+async def _started(cluster: Any) -> None:
+    await cluster
+    for worker in list(cluster.workers.values()):
+        await worker  # raises what kept it from starting
+
+
 def _start_local(profile: Profile, stack: ExitStack) -> tuple[Any, Tend]:
     cluster = LocalCluster(
         n_workers=0,
@@ -60,6 +66,10 @@ def _start_local(profile: Profile, stack: ExitStack) -> tuple[Any, Tend]:
 
     def tend(core_seconds: float) -> int:
         cluster.scale(max(len(cluster.worker_spec), profile.wanted_jobs(core_seconds)))
+        try:
+            cluster.sync(_started, cluster)
+        except (OSError, RuntimeError) as error:
+            raise RunError(f"A worker process cannot start: {error.__cause__ or error}") from None
         return 0
 
     return cluster, tend
@@ -85,6 +95,8 @@ def _start_batch(profile: Profile, stack: ExitStack) -> tuple[Any, Tend]:
     stack.callback(_close, cluster)
     script = partial(job_script, profile, cluster.scheduler_address, keys=keys)
     fleet = stack.enter_context(closing(Fleet(BatchSystem(profile.kind), script, partial(log_of, profile))))
+    # First of all on exit: a worker that is signalled while its scheduler closes can hang for good.
+    stack.callback(_close, cluster)
 
     def tend(core_seconds: float) -> int:
         workers = {worker.name for worker in list(cluster.scheduler.workers.values())}

@@ -4,6 +4,7 @@ import logging
 import math
 import pickle
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -37,7 +38,7 @@ def seconds_a_task(threads: int, core_seconds_left: float) -> float:
 def _entry_point() -> Callable[..., Outcome]:
     """An inner function travels whole. By name, it would crash a scheduler or a worker that lacks it."""
 
-    def blocks(*arguments: Any) -> Outcome:
+    def blocks(*arguments: "Any") -> "Outcome":  # as text, or the types would travel too
         from cointsim.simulate.execution._shipping import perform_shipped
 
         return perform_shipped(*arguments)
@@ -109,7 +110,8 @@ class DaskPool:
         prepared, parcel = handle.prepared, handle.prepared.parcel
         if prepared.future is None and len(parcel.content) > _INLINE_BYTES:
             # As a task, not scattered data, so that the scheduler can make it again when a worker dies.
-            prepared.future = self._client.submit(bytes, parcel.content, key=f"job-{uuid4().hex}")
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask advises scattering
+                prepared.future = self._client.submit(bytes, parcel.content, key=f"job-{uuid4().hex}")
         content = parcel.content if prepared.future is None else prepared.future
         arguments = fingerprint(), parcel.label, content, pickle.dumps(handle.task)
         handle.future = self._client.submit(self._blocks, *arguments, key=f"blocks-{uuid4().hex}")
@@ -177,7 +179,7 @@ class DaskPool:
             answer = error
         if not isinstance(answer, dict):
             raise RunError(
-                f"cointsim cannot use this version of Dask: its scheduler answers '{question}' with {answer!r}. "
+                f"cointsim cannot use this Dask, whose scheduler answers '{question}' with {answer!r}. "
                 "Install dask[distributed]==2026.11.0, which works, here and on the cluster."
             )
         return answer

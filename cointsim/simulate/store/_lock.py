@@ -133,12 +133,15 @@ def _outwait(path: Path, rivals: list[Path]) -> None:
 
 
 def _remove(desk: Path) -> None:
-    for store in desk.glob("*.zarr"):  # caught halfway through `move_aside`
+    """The rename ends the claim at once. The removal also stops an NFS client that remembers the folder."""
+    gone = desk.with_name(f"{desk.name}-")
+    try:
+        os.rename(desk, gone)
+    except FileNotFoundError:
+        return
+    for store in gone.glob("*.zarr"):  # caught halfway through `move_aside`
         os.rename(store, desk.with_name(store.name))
-    with suppress(FileNotFoundError):
-        shutil.rmtree(desk)
-    if desk.exists():
-        raise OSError(errno.EBUSY, "another run is using its claim", str(desk))
+    shutil.rmtree(gone)
 
 
 def check_claim(path: Path, desk: Path) -> None:

@@ -1,6 +1,5 @@
 """Cluster profiles and their job scripts."""
 
-import os
 import re
 import subprocess
 
@@ -114,12 +113,20 @@ def test_local_worker_processes_give_the_same_bits(tmp_path):
     )
 
 
-def test_a_missing_batch_system_gives_a_message(tmp_path):
+def test_a_local_worker_that_cannot_start_is_reported(tmp_path, monkeypatch):
+    async def fail(nanny):
+        raise OSError("no more processes")
+
+    monkeypatch.setattr("distributed.Nanny.start_unsafe", fail)
+    with pytest.raises(cointsim.RunError, match="cannot start: no more processes"):
+        cointsim.run(study(), tmp_path, cluster=ROOT / "configs/clusters/local.yaml", wait=5)
+
+
+def test_a_missing_batch_system_gives_a_message(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path))
     profile = write_yaml(tmp_path / "cluster.yaml", {"kind": "slurm", "host": "127.0.0.1"})
-    config = write_yaml(tmp_path / "study.yaml", study())
-    ended = process(
-        "run", config, "--cluster", profile, cwd=tmp_path, env=os.environ | {"PATH": str(tmp_path)}
+    status, _, errors = command(
+        capsys, "run", write_yaml(tmp_path / "study.yaml", study()), "--cluster", profile
     )
-    assert (ended.returncode, "sbatch" in ended.stderr, "Traceback" in ended.stderr) == (1, True, False), (
-        ended.stderr
-    )
+    assert (status, "sbatch cannot be run" in errors) == (1, True), errors

@@ -100,10 +100,22 @@ def slurm(spawn, monkeypatch):
             daemon.wait(30)
 
 
+def working_in(folder):
+    return [
+        process
+        for process in psutil.process_iter(["cwd", "cmdline"])
+        if process.info["cwd"] == str(folder) and "distributed.cli.dask_worker" in process.info["cmdline"]
+    ]
+
+
 @pytest.fixture
 def folder(tmp_path):
-    (tmp_path / "my (new) study").mkdir()
-    return tmp_path / "my (new) study"
+    (study_folder := tmp_path / "my (new) study").mkdir()
+    yield study_folder
+    outliving = psutil.wait_procs(working_in(study_folder), timeout=15)[1]
+    for process in outliving:
+        process.kill()
+    assert not outliving
 
 
 def assert_ends_on_the_same_bits(driver, folder, config):

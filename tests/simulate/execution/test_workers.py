@@ -2,7 +2,10 @@
 
 import os
 import shutil
+import subprocess
+import sys
 
+import cloudpickle
 import pytest
 from distributed import Client, LocalCluster
 from distributed.core import Status
@@ -120,6 +123,13 @@ def test_a_worker_without_this_version_is_named(cluster, tmp_path, monkeypatch):
     monkeypatch.delattr(_shipping, "perform_shipped")
     with pytest.raises(cointsim.RunError, match="lacks this driver's version"):
         cointsim.run(SMALL, tmp_path, scheduler=cluster[0])
+
+
+def test_a_task_can_be_read_where_cointsim_is_missing():
+    """Dask does not survive a task that it cannot unpickle, and the driver would never hear why."""
+    packed = cloudpickle.dumps(_distributed._entry_point())
+    program = "import pickle, sys; sys.modules['cointsim'] = None; pickle.load(sys.stdin.buffer)"
+    assert subprocess.run([sys.executable, "-c", program], input=packed).returncode == 0
 
 
 def test_a_scheduler_that_lacks_what_we_ask_names_a_version_that_works(cluster, tmp_path):
