@@ -8,7 +8,7 @@ since it goes with the time that two workers need and not with the blocks.
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -88,7 +88,10 @@ def idle_share(client: Client) -> float:
 
 
 def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
-    """`blocks` is for each cell. Every cell replays the first one's."""
+    """After `blocks` of each cell, all replaying the first cell's.
+
+    A lone cell is endless and is cut short, since its last task would be merged by a worker.
+    """
     trial = load_experiment(config, {})
     size, job = trial.cells[0].block_size, make_job(trial.config, trial.cells[0], StoredInputs(1))
     job.probe()
@@ -96,17 +99,19 @@ def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
     real = [job.block(k * size, size) for k in range(kinds)]
     block_seconds, replay = (time.thread_time() - began) / kinds, replaying(job, real)
     for count in (20, blocks):  # the first round loads the kernels
-        experiment = load_experiment(config, {"replications": count * size})
+        experiment = load_experiment(config, {"replications": count * size if trial.axes else 10**12})
         ledger, cells = Ledger(experiment, {}), list(experiment.cells)
+        dispatcher = Dispatcher(LargePool(client, block_seconds), ledger, cells, lambda _: replay, set())
         began, start = time.process_time(), time.monotonic()
-        for _ in Dispatcher(LargePool(client, block_seconds), ledger, cells, lambda _: replay, set()).steps():
-            pass
+        with closing(dispatcher.steps()) as steps:
+            for _ in steps:
+                merged = sum(progress.count for progress in ledger.progress.values()) // size
+                if merged >= count * len(cells):
+                    break
         spent = time.process_time() - began
-        cost = (spent - idle * (time.monotonic() - start)) / (count * len(cells))
-        assert {progress.count for progress in ledger.progress.values()} == {count * size}
+        cost = (spent - idle * (time.monotonic() - start)) / merged
     costs = f"a block {1e3 * block_seconds:.1f} ms, the driver {1e6 * cost:.2f} µs"
-    with_idle = block_seconds * blocks * len(cells) / spent
-    return f"{block_seconds / cost:8,.0f} ({costs}; {with_idle:,.0f} with its idle time)"
+    return f"{block_seconds / cost:8,.0f} ({costs}; {block_seconds * merged / spent:,.0f} with its idle time)"
 
 
 def report_cores_fed(client: Client) -> None:
@@ -115,8 +120,8 @@ def report_cores_fed(client: Client) -> None:
         "rejection rates": (study(summaries="rejection"), 400_000),
         "moments": (study(summaries="moments"), 300_000),
         "the moment table": (MOMENT_TABLE, 40_000),
-        "quantiles": (study(), 5000),
-        "quantiles, block_size 100,000": (study(block_size=100_000), 4000),
+        "quantiles": (study(), 6000),
+        "quantiles, block_size 100,000": (study(block_size=100_000), 6000),
         "quantiles, cells that each fit in a task": (study(grid=grid), 5000),
     }.items():
         report(f"Cores fed, {name}", cores_fed(client, config, blocks, idle))
