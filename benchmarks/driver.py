@@ -88,10 +88,7 @@ def idle_share(client: Client) -> float:
 
 
 def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
-    """After `blocks` of each cell, all replaying the first cell's.
-
-    A lone cell is endless and is cut short, since its last task would be merged by a worker.
-    """
+    """The cell is endless and is cut short after `blocks`, since a worker would merge its last task."""
     trial = load_experiment(config, {})
     size, job = trial.cells[0].block_size, make_job(trial.config, trial.cells[0], StoredInputs(1))
     job.probe()
@@ -99,14 +96,14 @@ def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
     real = [job.block(k * size, size) for k in range(kinds)]
     block_seconds, replay = (time.thread_time() - began) / kinds, replaying(job, real)
     for count in (20, blocks):  # the first round loads the kernels
-        experiment = load_experiment(config, {"replications": count * size if trial.axes else 10**12})
+        experiment = load_experiment(config, {"replications": 10**12})
         ledger, cells = Ledger(experiment, {}), list(experiment.cells)
         dispatcher = Dispatcher(LargePool(client, block_seconds), ledger, cells, lambda _: replay, set())
         began, start = time.process_time(), time.monotonic()
         with closing(dispatcher.steps()) as steps:
             for _ in steps:
                 merged = sum(progress.count for progress in ledger.progress.values()) // size
-                if merged >= count * len(cells):
+                if merged >= count:
                     break
         spent = time.process_time() - began
         cost = (spent - idle * (time.monotonic() - start)) / merged
@@ -115,14 +112,13 @@ def cores_fed(client: Client, config: Any, blocks: int, idle: float) -> str:
 
 
 def report_cores_fed(client: Client) -> None:
-    grid, idle = {"periods": list(range(100, 112))}, idle_share(client)
+    idle = idle_share(client)
     for name, (config, blocks) in {
         "rejection rates": (study(summaries="rejection"), 400_000),
         "moments": (study(summaries="moments"), 300_000),
         "the moment table": (MOMENT_TABLE, 40_000),
         "quantiles": (study(), 6000),
         "quantiles, block_size 100,000": (study(block_size=100_000), 6000),
-        "quantiles, cells that each fit in a task": (study(grid=grid), 5000),
     }.items():
         report(f"Cores fed, {name}", cores_fed(client, config, blocks, idle))
 
