@@ -10,6 +10,9 @@ from typing import Any
 from cointsim._core.errors import ConfigError
 from cointsim.simulate.execution._profiles import LOOPBACK, Profile
 
+# A worker can hang on SIGTERM. Were its shell to end first, the SIGKILL that follows might not find it.
+_OUTLAST_THE_WORKER = '[ -n "$(trap -p TERM)" ] || trap : TERM'
+
 
 def jobqueue_class(profile: Profile) -> Any:
     try:
@@ -69,7 +72,7 @@ def job_script(profile: Profile, address: str, name: str, keys: Mapping[str, str
         "interface": profile.interface,
         "protocol": "tls://" if profile.tls else "tcp://",
         "job_extra_directives": _directives(profile, log_of(profile, name)),
-        "job_script_prologue": list(profile.prologue),
+        "job_script_prologue": [*profile.prologue, _OUTLAST_THE_WORKER],
         "worker_extra_args": _worker_arguments(profile, keys),
     }
     return jobqueue_class(profile).job_cls(shlex.quote(address), name=name, **options).job_script()

@@ -51,6 +51,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 ReturnToService=2
+KillWait=3
 NodeName={node} NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=normal Nodes={node} Default=YES State=UP
 """
@@ -112,10 +113,11 @@ def working_in(folder):
 def folder(tmp_path):
     (study_folder := tmp_path / "my (new) study").mkdir()
     yield study_folder
-    outliving = psutil.wait_procs(working_in(study_folder), timeout=15)[1]
-    for process in outliving:
-        process.kill()
-    assert not outliving
+    try:
+        wait_for(lambda: not working_in(study_folder), 15)
+    finally:
+        for process in working_in(study_folder):
+            process.kill()
 
 
 def assert_ends_on_the_same_bits(driver, folder, config):
