@@ -24,6 +24,7 @@ from cointsim.statistics._base import Asymptotics, Column, Evaluator, Sources, S
 
 _FAILED = (np.linalg.LinAlgError, ArithmeticError)  # a failed replication, where other errors are mistakes
 _ours: set[str] = set()  # modules beside a config, which only this file has imported
+IMPORT_FOLDERS: dict[str, None] = {}  # where they were looked for, and so where their own imports are
 
 
 def find_function(name: Any, folder: Path) -> Callable:
@@ -51,6 +52,7 @@ def _imported(name: str, folder: Path) -> Callable:
     loaded = getattr(sys.modules.get(module_name), "__file__", None)
     if loaded and beside.exists() and Path(loaded).resolve() != beside:
         raise ConfigError(f"another module named '{module_name}' is already imported; rename {beside.name}.")
+    IMPORT_FOLDERS.update(dict.fromkeys(search))
     sys.path[:0] = search
     try:
         importlib.invalidate_caches()
@@ -78,6 +80,10 @@ class Plugin(Options):
     function: Callable
     arguments: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies defaults)
 
+    @property
+    def holds_gil(self) -> bool:
+        return not getattr(self.function, "targetoptions", {}).get("nogil")
+
     def code_hash(self) -> str:
         """Of the function's own source. What it calls is covered by the engine's probe of its values."""
         source = ""
@@ -91,10 +97,11 @@ class Plugin(Options):
         except _FAILED:
             raise
         except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[:2][-1]
-            place = (
-                "" if frame.filename == __file__ else f" at {Path(frame.filename).name}, line {frame.lineno}"
-            )
+            frame, line = list(traceback.walk_tb(error.__traceback__))[:2][-1]
+            file = frame.f_code.co_filename
+            if file.startswith("<"):  # code that was sent to a worker has lost its file's name
+                file = frame.f_globals.get("__file__", file)
+            place = "" if file == __file__ else f" at {Path(file).name}, line {line}"
             raise RunError(
                 f"{function_name(self.function)} raised {type(error).__name__}{place}: {error}"
             ) from None
