@@ -8,16 +8,22 @@ from cointsim.inference._apply import apply_test
 from cointsim.inference._result import Result
 
 __all__ = [
+    "banerjee_carrion",
+    "breitung",
     "cd",
+    "cips",
     "fisher",
     "gregory_hansen",
     "guw",
+    "hadri",
     "harris_tzavalis",
     "hidden",
     "ips",
+    "johansen",
     "kao",
     "llc",
     "pedroni",
+    "variance_ratio",
     "westerlund",
 ]
 _EVERY_TEST = """
@@ -169,6 +175,7 @@ def guw(
     max_lags: int | None = None,
     model: Literal[1, 2, 3, 4, 5] | None = None,
     factors: Literal["averages", "components", "none"] | str | Sequence[str] = "averages",
+    factor_lags: int | None = None,
     n_factors: int | None = None,
     max_factors: int = 5,
     relation: float | Sequence[float] | None = None,
@@ -192,6 +199,7 @@ def guw(
     model: 1 to 3 equal the deterministic cases; 4 and 5 put the constant or the trend inside the
         error-correction term, and have only the Wald test.
     factors: Cross-section averages, principal components, none, or the columns of observed factors.
+    factor_lags: Lagged differences of the factors; unless given, as many as of y and x.
     n_factors: How many principal components; unless given, by IC1.
     max_factors: The most principal components that IC1 considers.
     relation: Take the components from y less these slopes times x.
@@ -216,7 +224,7 @@ def gregory_hansen(
     max_lags: int | None = None,
     bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
     kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
-    shift: Literal["level", "trend", "regime"] = "level",
+    shift: Literal["level", "trend", "regime", "regime-trend"] = "level",
     trim: float = 0.15,
     **shared: Unpack[Shared],
 ) -> Result:
@@ -233,7 +241,8 @@ def gregory_hansen(
         if the largest model would use up three quarters of the periods.
     bandwidth: The lags in a long-run variance: a number or a rule.
     kernel: The weights in a long-run variance.
-    shift: What breaks: the intercept, the intercept beside an unbroken trend, or the slopes too.
+    shift: What breaks: the intercept, the intercept beside an unbroken trend, the slopes too, or the slopes
+        and a trend too.
     trim: The share of dates at each end with no break.
     """
     return _call("gregory_hansen", dict(locals()))
@@ -252,6 +261,7 @@ def kao(
     max_lags: int | None = None,
     bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
     kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    convention: Literal["paper", "stata"] = "paper",
     **shared: Unpack[Shared],
 ) -> Result:
     """Kao's (1999) ADF test of no cointegration. It assumes that all units have the same slopes.
@@ -261,6 +271,8 @@ def kao(
     of Δy given Δx. `result.details` holds these parts and the slopes, and `df_t` in `result.units` is each
     unit's own Dickey–Fuller t ratio of those residuals.
 
+    With `convention="stata"` the rows are the five statistics of Stata's `xtcointtest kao`.
+
     deterministic: The deterministic terms in each unit's regression.
     demean: Subtract period means first.
     lags: Lagged differences: a number, a rule, or a range to search.
@@ -268,8 +280,91 @@ def kao(
         if the largest model would use up three quarters of the periods.
     bandwidth: The lags in a long-run variance: a number or a rule.
     kernel: The weights in a long-run variance.
+    convention: stata gives the five statistics of xtcointtest kao. The default lags and bandwidth then
+        stand for Stata's: 1 and newey-west.
     """
     return _call("kao", dict(locals()))
+
+
+def variance_ratio(
+    data: Any,
+    y: str,
+    x: str | Sequence[str],
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Westerlund's variance-ratio tests of no cointegration, as in Stata's `xtcointtest westerlund`.
+
+    With e a unit's residual and E its running sum, `group_vr` is the mean of ΣE²/(T²Σe²), and `panel_vr`
+    sums over the units before it divides. T is the longest unit's. They need no lags and no bandwidth.
+    The moments behind z are simulated at each unit's length.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    """
+    return _call("variance_ratio", dict(locals()))
+
+
+def banerjee_carrion(
+    data: Any,
+    y: str,
+    x: str | Sequence[str],
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int | Literal["aic", "bic"] | tuple[int, int] = "aic",
+    max_lags: int | None = None,
+    n_factors: int | Literal["all"] = 1,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Banerjee and Carrion-i-Silvestre's (2017) test of no cointegration, with common factors.
+
+    The slopes, which `result.details` holds, are those of the pooled CCE estimator. `cadf` is the mean
+    t ratio of cross-sectionally augmented ADF regressions on y - x'b. It is not normal, and has no z.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences: a number, a criterion, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    n_factors: The common factors allowed for: the residuals' average stands for one, and those of the first
+        regressors for the rest. all is one more than the regressors.
+    """
+    return _call("banerjee_carrion", dict(locals()))
+
+
+def johansen(
+    data: Any,
+    y: str,
+    x: str | Sequence[str],
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    lags: int = 1,
+    case: Literal[1, 2, 3, 4, 5] | None = None,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Johansen's tests of the cointegrating rank of (y, x), unit by unit and pooled.
+
+    For each rank r, `lr_bar` is the mean trace statistic, and its z is that of Larsson, Lyhagen and Löthgren
+    (2001). `fisher_trace` and `fisher_max` are -2 Σ ln p of the units' p-values. Those p-values and the
+    moments behind z are simulated at each unit's length. `result.details` has the rank that each chooses.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    lags: Lagged differences, one fewer than the order of the VAR.
+    case: 1 has no terms; 2 a constant in the relations; 3 a free constant; 4 a trend in the relations too;
+        5 a free trend. Unless given, 1, 3 or 4 as deterministic says.
+    """
+    return _call("johansen", dict(locals()))
 
 
 def hidden(
@@ -365,6 +460,7 @@ def llc(
     """Levin, Lin and Chu's (2002) panel unit-root test.
 
     The pooled t ratio's adjustments for bias are simulated at each unit's length and rules.
+    `result.details` holds the parts of t*.
 
     deterministic: The deterministic terms in each unit's regression.
     demean: Subtract period means first.
@@ -438,6 +534,97 @@ def fisher(
     difference: Test the first differences.
     """
     return _call("fisher", dict(locals()))
+
+
+def breitung(
+    data: Any,
+    y: str,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    lags: int = 0,
+    difference: bool = False,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Breitung's (2000) panel unit-root test.
+
+    λ = Σ(a'b/s²)/√Σ(b'b/s²), where a and b are Δy and y[t-1], transformed to be uncorrelated under the
+    null. For a balanced panel with no more units than rows, `lambda_robust` in `result.details` is Breitung
+    and Das's (2005) form for correlated units, which is also standard normal.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    lags: The number of lagged differences.
+    difference: Test the first differences.
+    """
+    return _call("breitung", dict(locals()))
+
+
+def cips(
+    data: Any,
+    y: str,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    component: Literal["positive", "negative"] | None = None,
+    decomposition: Literal["plain", "drift", "trend"] = "plain",
+    lags: int | Literal["aic", "bic"] | tuple[int, int] = "aic",
+    max_lags: int | None = None,
+    difference: bool = False,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Pesaran's (2007) CIPS panel unit-root test, which allows for one factor that the units share.
+
+    Each unit's ADF regression also has the lagged cross-section average of y, and its differences from
+    lag 0 on. CIPS is the mean t ratio. The units share that average, so CIPS is not normal and has no z.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    component: Test y's cumulated shocks of this sign.
+    decomposition: Split the changes themselves by sign, or their residuals on a constant, or on a trend
+        too.
+    lags: Lagged differences: a number, a criterion, or a range to search.
+    max_lags: The largest order that a rule considers; unless given, 4(T/100)^(2/9) rounded down, and less
+        if the largest model would use up three quarters of the periods.
+    difference: Test the first differences.
+    """
+    return _call("cips", dict(locals()))
+
+
+def hadri(
+    data: Any,
+    y: str,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    deterministic: Literal["none", "constant", "trend"] = "constant",
+    demean: bool = False,
+    bandwidth: int | Literal["rule-of-thumb", "newey-west", "square-root", "cube-root"] = "rule-of-thumb",
+    kernel: Literal["bartlett", "parzen", "quadratic-spectral"] = "bartlett",
+    difference: bool = False,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Hadri's (2000) LM test. Its null is stationarity, so a rejection is evidence of a unit root.
+
+    `lm` pools the units' variances, and `lm_unit_variances` is the mean of their KPSS statistics.
+    `bandwidth=0` is Stata's default, and takes y to be white noise about its deterministic terms.
+
+    deterministic: The deterministic terms in each unit's regression.
+    demean: Subtract period means first.
+    bandwidth: The lags in a long-run variance: a number or a rule.
+    kernel: The weights in a long-run variance.
+    difference: Test the first differences.
+    """
+    return _call("hadri", dict(locals()))
 
 
 def cd(

@@ -1,4 +1,4 @@
-"""Null distributions on independent Gaussian random walks, cached by design."""
+"""Null distributions made from independent Gaussian random walks, cached by design."""
 
 import hashlib
 import os
@@ -48,7 +48,7 @@ class Inputs:
             found = _load(folder / f"{name}.npz") if folder else None
             if found is None:
                 key = stream_key(seed, "null", design.spans, design.regressors, design.factors)
-                evaluate = statistic.evaluator(design, self)
+                evaluate = statistic.null_evaluator(design, self)
                 found = replicate_in_parallel(RandomWalks.like(design), evaluate, key, draws, self.workers)
                 if folder:
                     _save(folder / f"{name}.npz", found)

@@ -1,6 +1,6 @@
 """What the engine and the inference layer ask of a statistic."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, Protocol, final
 
@@ -41,7 +41,7 @@ class Sources(Protocol):
     """Simulated inputs, which the engine supplies."""
 
     def null_draws(self, statistic: "Statistic", design: Design, draws: int) -> Array:
-        """The statistic's values on independent Gaussian random walks, at a fixed seed."""
+        """The statistic's values under its Gaussian null, at a fixed seed."""
 
     def stored(self, name: str) -> Any:
         """The dataset of an experiment that this one requires."""
@@ -57,6 +57,7 @@ class Statistic(Options):
 
     is_built_in: ClassVar[bool] = True
     can_be_bootstrapped: ClassVar[bool] = True
+    why_no_bootstrap: ClassVar[str] = ""
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         raise NotImplementedError
@@ -70,6 +71,10 @@ class Statistic(Options):
 
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
         raise NotImplementedError
+
+    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        """From independent random walks to null draws. A statistic with another null makes it from them."""
+        return self.evaluator(design, sources)
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         raise NoAsymptoticsError("This statistic has no asymptotic p-value; use a simulated one.")
@@ -114,6 +119,14 @@ class Findings:
 Finder = Callable[[Panels], Findings]
 
 
+@dataclass(frozen=True)
+class Remarks:
+    """What a test adds to its result once the verdicts are known."""
+
+    notes: tuple[str, ...] = ()
+    details: dict[str, float] = field(default_factory=dict)
+
+
 class Test(Statistic):
     """A statistic that can also be applied to a user's panel.
 
@@ -124,6 +137,7 @@ class Test(Statistic):
     title: ClassVar[str]
     null: ClassVar[str] = "no cointegration in any unit"
     alternative: ClassVar[str] = "cointegration in some units (group statistics) or in all (panel statistics)"
+    simulated_null: ClassVar[str] = "independent Gaussian random walks, with equal variances and no drift"
     is_cointegration: ClassVar[bool] = True
     takes_regressors: ClassVar[bool] = True
 
@@ -141,6 +155,10 @@ class Test(Statistic):
     def traits(self) -> Traits:
         return Traits(self.deterministic)
 
+    def unit_columns(self, design: Design) -> tuple[Column, ...]:
+        """Those of `traits`, and any more that only some designs have."""
+        return self.traits.unit_columns
+
     def check(self, design: Design) -> None:
         if self.is_cointegration and design.regressors == 0:
             raise InputError("A cointegration test needs at least one regressor.")
@@ -155,6 +173,10 @@ class Test(Statistic):
     def findings(self, panels: Panels, design: Design, sources: Sources) -> Findings:
         """For a user's own panel. A test may add here what is too costly for every null draw."""
         return self.finder(design, sources)(self.prepared(panels, design))
+
+    def remarks(self, rejects: Mapping[str, bool]) -> Remarks:
+        """`rejects` has the verdict for each column, by whichever p-values were asked for."""
+        return Remarks()
 
     @final
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:

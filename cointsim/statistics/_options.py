@@ -3,10 +3,10 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import PlainValidator
+from pydantic import Field, PlainValidator
 
 from cointsim._core.errors import suggest
-from cointsim._core.options import Count, Help, Options
+from cointsim._core.options import Count, Help, Options, Whole
 from cointsim.statistics.numerics._rules import BANDWIDTHS, CRITERIA
 
 MAX_ORDER = 60
@@ -44,6 +44,7 @@ def _bandwidth_rule(value: Any) -> int | str:
 
 _Order = int | Literal["aic", "bic"] | tuple[int, int]
 
+Order = Annotated[Whole, Field(le=MAX_ORDER)]
 Deterministic = Annotated[
     Literal["none", "constant", "trend"], Help("The deterministic terms in each unit's regression.")
 ]

@@ -1,6 +1,6 @@
 """Gregory and Hansen's (1996) tests with one break at an unknown date, pooled as in Gutierrez (2005)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from cointsim.statistics._base import (
     Evaluator,
     Finder,
     Findings,
+    Remarks,
     Sources,
     Statistic,
     Test,
@@ -139,14 +140,18 @@ def _unit_kernel(
 
 class _BreakSearch(LongRun, AdfLags):
     shift: Annotated[
-        Literal["level", "trend", "regime"],
-        Help("What breaks: the intercept, the intercept beside an unbroken trend, or the slopes too."),
+        Literal["level", "trend", "regime", "regime-trend"],
+        Help(
+            "What breaks: the intercept, the intercept beside an unbroken trend, the slopes too, or the "
+            "slopes and a trend too."
+        ),
     ] = "level"
     trim: Annotated[Real, Field(gt=0, le=0.45), Help("The share of dates at each end with no break.")] = 0.15
 
     def _layout(self, regressors: int) -> tuple[int, int]:
         """The numbers of deterministic terms and of coefficients that shift."""
-        return 2 if self.shift == "trend" else 1, 1 + regressors if self.shift == "regime" else 1
+        terms = 2 if self.shift.endswith("trend") else 1
+        return terms, terms + regressors if self.shift.startswith("regime") else 1
 
     def rules(self, design: Design) -> Rules:
         base = sum(self._layout(design.regressors)) + design.regressors
@@ -196,7 +201,7 @@ class GregoryHansen(_BreakSearch, Test):
 
     @property
     def traits(self) -> Traits:
-        deterministic = "trend" if self.shift == "trend" else "constant"
+        deterministic = "trend" if self.shift.endswith("trend") else "constant"
         return Traits(deterministic, unit_columns=tuple(map(Column, _Breaks._fields)))
 
     def required(self) -> str | None:
@@ -236,6 +241,11 @@ class GregoryHansen(_BreakSearch, Test):
             return Findings(np.column_stack(values), table)
 
         return find
+
+    def remarks(self, rejects: Mapping[str, bool]) -> Remarks:
+        return Remarks(
+            ("A break date is the last date of the first regime; the shift starts one period later.",)
+        )
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         return normal_limit(self.columns(design))

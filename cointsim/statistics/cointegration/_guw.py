@@ -1,17 +1,14 @@
 """The error-correction tests with common factors of Gengenbach, Urbain and Westerlund (2008)."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from cointsim._core.errors import InputError, PanelError
-from cointsim._core.jit import kernel
-from cointsim._core.lanes import Lanes, as_lanes, store
 from cointsim._core.options import Help, OneOrMore, Probability, Real, Whole
 from cointsim._core.panels import MAX_VALUES, Array, Design, Integers, Panels, by_replication
-from cointsim._core.records import by_unit
 from cointsim.statistics._base import (
     UNIT_DRAWS,
     Asymptotics,
@@ -27,40 +24,19 @@ from cointsim.statistics._base import (
 from cointsim.statistics._options import (
     EcmOrder,
     MaxFactors,
+    Order,
 )
 from cointsim.statistics.cointegration._ecm import EcmTest
 from cointsim.statistics.limits._guw import MODEL_TERMS, GuwAverageLimit, Model, bounds, statistic_tails
 from cointsim.statistics.limits._moments import read_table
+from cointsim.statistics.numerics._augmented import Augmented, augmented_fits
 from cointsim.statistics.numerics._counting import tail_probability
-from cointsim.statistics.numerics._dynamic import Fit, fit_best, load_ecm
 from cointsim.statistics.numerics._factors import check_factor_count, cumulated, principal_components
-from cointsim.statistics.numerics._least_squares import dot, new_work
-from cointsim.statistics.numerics._rules import TERMS, Plans, Rules, widest
+from cointsim.statistics.numerics._rules import TERMS, Rules
 from cointsim.statistics.numerics._transforms import period_means
 
 _LIMIT_PERIODS, _LIMIT_DRAWS = 1000, 10_000  # as in the paper's section 4.2
 _MOST_WALKS = 25
-
-
-class _Ecm(NamedTuple):
-    fit: Fit
-    explained: Lanes  # the sum of squares that the tested levels account for
-
-
-@kernel
-def _unit_kernel(
-    values: Array, plans: Plans, common: Array, terms: int, restricted: int, shifts: int, out: Array
-) -> None:
-    """`restricted` deterministic terms belong to the error-correction term, and so to the Wald test."""
-    panels, factors, results = as_lanes(values), as_lanes(common), as_lanes(out)
-    variables = values.shape[2] + common.shape[1]
-    work = new_work(terms + 2 * variables, values.shape[3], terms + variables * (1 + shifts))
-    for group in range(len(panels)):
-        for i in range(len(plans)):
-            shape = load_ecm(work, panels[group, i], factors[group], terms, plans[i])
-            fit, count = fit_best(work, shape, plans[i])
-            tested = work.factor[count - 1, count - 1 - variables - restricted : count - 1]
-            store(_Ecm(fit, dot(tested, tested)), results[group, i])
 
 
 class Guw(EcmTest):
@@ -88,6 +64,10 @@ class Guw(EcmTest):
             Literal["averages", "components", "none"] | str | Sequence[str],
         ),
     ] = "averages"
+    factor_lags: Annotated[
+        Order | None,
+        Help("Lagged differences of the factors; unless given, as many as of y and x.", int | None),
+    ] = None
     n_factors: Annotated[Whole | None, Help("How many principal components; unless given, by IC1.")] = None
     max_factors: MaxFactors = 5
     relation: Annotated[
@@ -114,6 +94,8 @@ class Guw(EcmTest):
             )
         if self.factors != "components" and (self.n_factors is not None or self.relation):
             raise ValueError("n_factors and relation apply only to factors='components'")
+        if self.factors == "none" and self.factor_lags is not None:
+            raise ValueError("factor_lags needs factors")
         return self
 
     @property
@@ -147,9 +129,16 @@ class Guw(EcmTest):
         return design.units * (1 if self.relation else 1 + design.regressors)
 
     def rules(self, design: Design) -> Rules:
-        walks = design.regressors + self._most_factors(design)
-        base = self._terms + 1 + 2 * walks
-        return Rules(self.lags, self.leads, self.max_lags, 0, "bartlett", base, 1 + walks, design.regressors)
+        factors, fixed = self._most_factors(design), self.factor_lags or 0
+        return Rules(
+            self.lags,
+            self.leads,
+            self.max_lags,
+            base_columns=self._terms + 1 + 2 * design.regressors + (2 + fixed) * factors,
+            per_lag=1 + design.regressors + (factors if self.factor_lags is None else 0),
+            per_lead=design.regressors,
+            fixed_lags=fixed if factors else 0,
+        )
 
     def check(self, design: Design) -> None:
         super().check(design)
@@ -204,7 +193,7 @@ class Guw(EcmTest):
         mean, variance = np.transpose(found)
         return bounds(mean, variance, self.epsilon)
 
-    def _by_unit(self, found: _Ecm, count: Integers | int, design: Design) -> Fields:
+    def _by_unit(self, found: Augmented, count: Integers | int, design: Design) -> Fields:
         fit, levels = found.fit, 1 + design.regressors + np.reshape(count, (-1, 1))
         spent = levels if self.dof_correction == "levels" else self.dof_correction * fit.columns
         variance = fit.rss / (fit.rows - spent)
@@ -219,13 +208,11 @@ class Guw(EcmTest):
 
     def finder(self, design: Design, sources: Sources) -> Finder:
         plans, names = self.rules(design).plans(design), statistic_tails(self._model)
-        layout = self._terms, int(self._model > 3), widest(plans)
+        layout = self._terms, self._model > 3, self.factor_lags is not None
 
         def find(panels: Panels) -> Findings:
             factors, count = self._factor_series(panels, design)
-            unit = self._by_unit(
-                by_unit(_unit_kernel, _Ecm, panels.values, plans, factors, *layout), count, design
-            )
+            unit = self._by_unit(augmented_fits(panels.values, factors, plans, *layout), count, design)
             first = [unit[name][:, 0] for name in names if self.first_unit]
             values = np.column_stack([*(unit[f"{name}_truncated"].mean(axis=1) for name in names), *first])
             return Findings(values, unit, factors=factors, n_factors=int(np.ravel(count)[0]))

@@ -1,11 +1,14 @@
 """Kao's (1999) ADF test, which pools all units with one slope and one autoregression."""
 
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from cointsim._core.jit import kernel, step
 from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, splat, sqrt, store
+from cointsim._core.options import Help
 from cointsim._core.panels import Array, Design, Panels, aligned, by_replication
 from cointsim._core.records import new_rows, read_rows
 from cointsim.statistics._base import (
@@ -14,12 +17,14 @@ from cointsim.statistics._base import (
     Finder,
     Findings,
     NoAsymptoticsError,
+    Remarks,
     Sources,
     Test,
     Traits,
     normal_limit,
 )
 from cointsim.statistics._options import AdfLags, LongRun
+from cointsim.statistics.cointegration._kao_stata import STATA_ROWS, stata_findings
 from cointsim.statistics.numerics._dynamic import (
     Fit,
     Shape,
@@ -169,15 +174,47 @@ class Kao(LongRun, AdfLags, Test):
     regression of the fixed-effects residuals, and σ²_v and σ²_0v are the variance and the long-run variance
     of Δy given Δx. `result.details` holds these parts and the slopes, and `df_t` in `result.units` is each
     unit's own Dickey–Fuller t ratio of those residuals.
+
+    With `convention="stata"` the rows are the five statistics of Stata's `xtcointtest kao`.
     """
 
     title: ClassVar[str] = "Kao (1999) residual-based ADF cointegration test"
     alternative: ClassVar[str] = "cointegration in every unit, with common slopes"
 
+    convention: Annotated[
+        Literal["paper", "stata"],
+        Help(
+            "stata gives the five statistics of xtcointtest kao. The default lags and bandwidth then stand "
+            "for Stata's: 1 and newey-west."
+        ),
+    ] = "paper"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stata_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("convention") != "stata":
+            return given
+        return given | {
+            name: theirs
+            for name, theirs in (("lags", 1), ("bandwidth", "newey-west"))
+            if given.get(name, cls.model_fields[name].default) == cls.model_fields[name].default
+        }
+
+    @model_validator(mode="after")
+    def _stata_has_it(self) -> Self:
+        is_plain = isinstance(self.lags, int) and (self.deterministic, self.kernel) == (
+            "constant",
+            "bartlett",
+        )
+        if self.convention == "stata" and not is_plain:
+            raise ValueError("convention='stata' takes a constant, the Bartlett kernel and a number of lags")
+        return self
+
     @property
     def traits(self) -> Traits:
         return Traits(
-            self.deterministic,
+            # Stata's variances come from autoregressions with no constant, so the levels must reach them.
+            "none" if self.convention == "stata" else self.deterministic,
             feels_drift=True,
             feels_unit_scales=True,
             pools_slopes=True,
@@ -185,14 +222,16 @@ class Kao(LongRun, AdfLags, Test):
         )
 
     def columns(self, design: Design) -> tuple[Column, ...]:
-        return (Column("adf"),)
+        return tuple(map(Column, STATA_ROWS if self.convention == "stata" else ["adf"]))
 
     def rules(self, design: Design) -> Rules:
-        base = TERMS[self.deterministic] + 1
+        base = TERMS[self.deterministic] + 1 + (self.convention == "stata")  # which leaves out the first date
         return Rules(self.lags, 0, self.max_lags, self.bandwidth, self.kernel, base, pooled=True)
 
     def finder(self, design: Design, sources: Sources) -> Finder:
         plans, terms = self.rules(design).plans(design), TERMS[self.deterministic]
+        if self.convention == "stata":
+            return lambda panels: stata_findings(panels.values, plans)
 
         def find(panels: Panels) -> Findings:
             groups = len(panels.values)
@@ -219,6 +258,13 @@ class Kao(LongRun, AdfLags, Test):
             return Findings(adf[:, None], units, details)
 
         return find
+
+    def remarks(self, rejects: Mapping[str, bool]) -> Remarks:
+        note = (
+            "Stata prints 1 - Φ(|z|) as the p-value, which is wrong for a positive statistic; these are for "
+            "the left tail. Its three adjusted statistics change if a constant is added to a series."
+        )
+        return Remarks((note,) if self.convention == "stata" else ())
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         if self.deterministic != "constant":

@@ -86,7 +86,7 @@ def lay_out(work: Work, shape: Shape, plan: Plan) -> int:
 @step
 def common_sample(work: Work, count: int, plan: Plan) -> int:
     """Fill the Gram matrix over the rows that every candidate has; returns their number."""
-    first, stop = plan.lag_high + 1, plan.stop - plan.first - plan.lead_high
+    first, stop = max(plan.lag_high, plan.fixed_lags) + 1, plan.stop - plan.first - plan.lead_high
     cross_products(work.series, work.columns, count, first, stop, work.gram)
     return stop - first
 
@@ -149,6 +149,12 @@ def search(
     return best_lags, best_leads
 
 
+@inlined
+def _lost(plan: Plan, lags: Lanes) -> Lanes:
+    """The changes at the start that serve only as lags."""
+    return where(lags < plan.fixed_lags, plan.fixed_lags, lags)
+
+
 @step
 def add_freed_rows(work: Work, count: int, plan: Plan, lags: Lanes, leads: Lanes, gram: LaneArray) -> None:
     """Add the rows, outside the common sample, that models smaller than the largest can use."""
@@ -156,7 +162,7 @@ def add_freed_rows(work: Work, count: int, plan: Plan, lags: Lanes, leads: Lanes
     early = plan.lag_high - plan.lag_low
     for k in range(early + plan.lead_high - plan.lead_low):
         t = plan.lag_low + 1 + k if k < early else periods - plan.lead_high + k - early
-        usable = (lags < t) & (leads < periods - t)
+        usable = (_lost(plan, lags) < t) & (leads < periods - t)
         for a in range(count):
             # An index outside the sample belongs to a column that this row's lanes drop.
             source = min(max(t - work.columns[SHIFT, a], 0), periods - 1)
@@ -189,7 +195,8 @@ def solve(
 def fit_at(work: Work, shape: Shape, count: int, plan: Plan, lags: Lanes, leads: Lanes) -> Fit:
     """Fit these orders on their own longest sample. This uses up the common sample's Gram matrix."""
     add_freed_rows(work, count, plan, lags, leads, work.gram)
-    return solve(work, work.gram, shape, count, lags, leads, (plan.stop - plan.first - 1) - lags - leads)
+    rows = (plan.stop - plan.first - 1) - _lost(plan, lags) - leads
+    return solve(work, work.gram, shape, count, lags, leads, rows)
 
 
 @step

@@ -33,7 +33,7 @@ BANDWIDTHS: dict[str, Callable[[int], int]] = {
 }
 
 
-_FIELDS = "first stop lag_low lag_high lead_low lead_high tied criterion bandwidth window"
+_FIELDS = "first stop lag_low lag_high lead_low lead_high tied criterion bandwidth window fixed_lags"
 PLAN = np.dtype([(name, np.int64) for name in _FIELDS.split()])
 Plans: TypeAlias = NDArray[Any]
 Plan: TypeAlias = Any  # one record of PLAN
@@ -62,6 +62,7 @@ class Rules:
     per_lead: int = 0
     range_criterion: int = AIC
     pooled: bool = False  # the units share one regression, and so its largest order
+    fixed_lags: int = 0  # the longest lag among the base columns, which every candidate keeps
 
     @property
     def _leads(self) -> Any:
@@ -98,12 +99,14 @@ class Rules:
             criterion,
             bandwidth,
             WINDOWS[self.window],
+            self.fixed_lags,
         )
 
     def _rows_used(self, most: int) -> int:
         """Periods spent on coefficients and on lost observations by the largest model."""
         lags, leads = _range(self.lags, most)[1], _range(self._leads, most)[1]
-        return 1 + self.base_columns + lags * (self.per_lag + 1) + leads * (self.per_lead + 1)
+        lost = 1 + max(lags, self.fixed_lags) + leads
+        return lost + self.base_columns + lags * self.per_lag + leads * self.per_lead
 
 
 def _range(order: Any, most: int) -> tuple[int, int]:

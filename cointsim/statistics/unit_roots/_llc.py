@@ -1,50 +1,110 @@
 """The Levin–Lin–Chu test."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
+from cointsim._core.errors import InputError
 from cointsim._core.panels import Array, Design, Panels
 from cointsim.statistics._base import (
     Asymptotics,
     Column,
+    Evaluator,
+    Fields,
     Finder,
     Findings,
     Sources,
+    Statistic,
     normal_limit,
 )
 from cointsim.statistics._options import (
     AdfLags,
     Bandwidth,
+    Deterministic,
     LongRun,
 )
 from cointsim.statistics.unit_roots._adf import COMMON_ROOT, Adf, AdfUnit, Pieces, UnitRootTest, unit_table
 
 
+def _pooled_variance(adf: Adf) -> Array:
+    unit = adf.pieces
+    total = np.sum(adf.fit.rss / adf.variance + unit.t**2, axis=1)
+    return (total - unit.covariation.sum(axis=1) ** 2 / unit.variation.sum(axis=1)) / unit.rows.sum(axis=1)
+
+
 def adjusted_t(adf: Adf, mu: Array, sigma: Array) -> Array:
     """t* = (t - N T S μ* se(δ)/σ²)/σ* of Levin, Lin and Chu (2002, equation 12), with μ* and σ* by unit."""
     unit = adf.pieces
-    covariation, variation, rows = (
-        part.sum(axis=1) for part in (unit.covariation, unit.variation, unit.rows)
+    centre = unit.rows.sum(axis=1) * np.mean(mu * unit.scale / unit.rows, axis=1)
+    spread = np.sqrt(_pooled_variance(adf) * np.sum(sigma**2 * unit.variation, axis=1))
+    return (unit.covariation.sum(axis=1) - centre) / spread
+
+
+def _parts(adf: Adf, mu: Array, sigma: Array) -> Fields:
+    """The figures in that equation, with μ* and σ* averaged over the units."""
+    unit, variance = adf.pieces, _pooled_variance(adf)
+    variation = unit.variation.sum(axis=1)
+    delta, error = unit.covariation.sum(axis=1) / variation, np.sqrt(variance / variation)
+    return {
+        "delta": delta,
+        "delta_se": error,
+        "t": delta / error,
+        "variance": variance,
+        "s_bar": np.mean(unit.scale / unit.rows, axis=1),
+        "mean_rows": unit.rows.mean(axis=1),
+        "mu_star": np.full_like(delta, mu.mean()),
+        "sigma_star": np.full_like(delta, sigma.mean()),
+    }
+
+
+def adjustments(null: Pieces) -> tuple[Array, Array]:
+    """The μ* and σ* that give t* mean 0 and variance 1 as N grows, from null units along the last axis."""
+    covariation, variation, scale, square, rows = (
+        np.nanmean(part, axis=-1)
+        for part in (null.covariation, null.variation, null.scale, null.t**2, null.rows)
     )
-    total = np.sum(adf.fit.rss / adf.variance + unit.t**2, axis=1)
-    variance = (total - covariation**2 / variation) / rows
-    centre = rows * np.mean(mu * unit.scale / unit.rows, axis=1)
-    return (covariation - centre) / np.sqrt(variance * np.sum(sigma**2 * unit.variation, axis=1))
+    mu, variance = covariation / scale, 1 + (square - covariation**2 / variation) / rows
+    spread = np.nanvar(null.covariation - np.expand_dims(mu, -1) * null.scale, axis=-1)
+    return mu, np.sqrt(spread / (variance * variation))
 
 
-def adjustments(null: Pieces) -> tuple[float, float]:
-    """The μ* and σ* that give t* mean 0 and variance 1 as N grows, from null draws of one unit."""
-    covariation, variation = np.nanmean(null.covariation), np.nanmean(null.variation)
-    mu = covariation / np.nanmean(null.scale)
-    variance = 1 + (np.nanmean(null.t**2) - covariation**2 / variation) / np.nanmean(null.rows)
-    return float(mu), float(np.sqrt(np.nanvar(null.covariation - mu * null.scale) / (variance * variation)))
+class LlcAdjustments(LongRun, Statistic):
+    """μ* and σ*, estimated from all the units of one null panel, with no lags. The error is of order 1/N."""
+
+    deterministic: Deterministic = "constant"
+    bandwidth: Bandwidth = "cube-root"
+    long_run_net_of: Deterministic | None = None  # the terms taken out of Δy; unless given, the regression's
+
+    def _unit(self, deterministic: str) -> AdfUnit:
+        changes = {"deterministic": deterministic, "lags": 0, "dof_correction": False}
+        return AdfUnit.model_validate(self.options_for(AdfUnit) | changes)
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return Column("mu"), Column("sigma")
+
+    def check(self, design: Design) -> None:
+        if design.units < 2:
+            raise InputError("The adjustments are moments across the units, so the process needs many.")
+        self._unit(self.deterministic).check(design)
+
+    def evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        fit = self._unit(self.deterministic).fitter(design)
+        other = self._unit(self.long_run_net_of).fitter(design) if self.long_run_net_of else None
+
+        def evaluate(panels: Panels) -> Array:
+            adf = fit(panels)
+            scale = adf.pieces.scale * (np.sqrt(other(panels).long_run / adf.long_run) if other else 1.0)
+            return np.column_stack(adjustments(adf.pieces._replace(scale=scale)))
+
+        return evaluate
 
 
 class Llc(LongRun, AdfLags, UnitRootTest):
     """Levin, Lin and Chu's (2002) panel unit-root test.
 
     The pooled t ratio's adjustments for bias are simulated at each unit's length and rules.
+    `result.details` holds the parts of t*.
     """
 
     title: ClassVar[str] = "Levin–Lin–Chu (2002) panel unit-root test"
@@ -59,16 +119,24 @@ class Llc(LongRun, AdfLags, UnitRootTest):
     def columns(self, design: Design) -> tuple[Column, ...]:
         return (Column("t_star"),)
 
-    def finder(self, design: Design, sources: Sources) -> Finder:
+    def _adjustments(self, design: Design, sources: Sources) -> tuple[Array, Array]:
         by_length = {n: adjustments(null) for n, null in self._unit.null_pieces(design, sources).items()}
         mu, sigma = np.transpose([by_length[n] for n in design.lengths])
-        fit = self._unit.fitter(design)
+        return mu, sigma
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        (mu, sigma), fit = self._adjustments(design, sources), self._unit.fitter(design)
 
         def find(panels: Panels) -> Findings:
             adf = fit(panels)
             return Findings(adjusted_t(adf, mu, sigma)[:, None], unit_table(adf))
 
         return find
+
+    def findings(self, panels: Panels, design: Design, sources: Sources) -> Findings:
+        adf = self._unit.fitter(design)(self.prepared(panels, design))
+        details = _parts(adf, *self._adjustments(design, sources))
+        return replace(super().findings(panels, design, sources), details=details)
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         return normal_limit(self.columns(design))

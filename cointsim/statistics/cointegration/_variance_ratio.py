@@ -1,0 +1,102 @@
+"""Westerlund's variance-ratio tests (Econometric Reviews, 2005)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from cointsim._core.panels import Array, Design, Panels
+from cointsim.statistics._base import (
+    Asymptotics,
+    Column,
+    Evaluator,
+    Finder,
+    Findings,
+    Sources,
+    Statistic,
+    Test,
+    Traits,
+    normal_limit,
+)
+from cointsim.statistics._options import Deterministic
+from cointsim.statistics._pooling import unit_draws
+from cointsim.statistics.numerics._partial_sums import partial_sums
+from cointsim.statistics.numerics._rules import TERMS, Rules
+
+
+class VarianceRatioUnit(Statistic):
+    """The first unit's ΣE²/T⁴, Σe²/T² and their ratio, where E is the running sum of the residual e."""
+
+    deterministic: Deterministic = "constant"
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return Column("cumulated"), Column("rss"), Column("vr")
+
+    def rules(self, design: Design) -> Rules:
+        return Rules(base_columns=TERMS[self.deterministic] + design.regressors)
+
+    def check(self, design: Design) -> None:
+        self.rules(design).plans(design)
+
+    def evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        plans, square = self.rules(design).plans(design)[:1], float(design.lengths[0]) ** 2
+
+        def evaluate(panels: Panels) -> Array:
+            sums = partial_sums(panels.values, plans, self.deterministic)
+            cumulated, rss = sums.cumulated / square**2, sums.rss / square
+            return np.hstack([cumulated, rss, cumulated / rss])
+
+        return evaluate
+
+
+class VarianceRatio(Test):
+    """Westerlund's variance-ratio tests of no cointegration, as in Stata's `xtcointtest westerlund`.
+
+    With e a unit's residual and E its running sum, `group_vr` is the mean of ΣE²/(T²Σe²), and `panel_vr`
+    sums over the units before it divides. T is the longest unit's. They need no lags and no bandwidth.
+    The moments behind z are simulated at each unit's length.
+    """
+
+    title: ClassVar[str] = "Westerlund (2005) variance-ratio cointegration tests"
+
+    @property
+    def _unit(self) -> VarianceRatioUnit:
+        return VarianceRatioUnit(deterministic=self.deterministic)
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.deterministic, feels_unit_scales=True, unit_columns=(Column("vr"),))
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return Column("group_vr"), Column("panel_vr")
+
+    def rules(self, design: Design) -> Rules:
+        return self._unit.rules(design)
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        plans, square = self.rules(design).plans(design), float(design.lengths.max()) ** 2
+
+        def find(panels: Panels) -> Findings:
+            sums = partial_sums(panels.values, plans, self.deterministic)
+            ratio = sums.cumulated / (square * sums.rss)
+            pooled = sums.cumulated.sum(axis=1) / (square * sums.rss.sum(axis=1))
+            return Findings(np.column_stack([ratio.mean(axis=1), pooled]), {"vr": ratio})
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        draws = unit_draws(self._unit, design, sources)
+        counts = np.array([np.sum(design.lengths == periods) for periods in draws])
+        share = (np.array(list(draws))[:, None] / design.lengths.max()) ** 2
+        cumulated, rss, ratio = np.moveaxis(np.array(list(draws.values())), 2, 0)
+        cumulated, rss, ratio = cumulated * share**2, rss * share, ratio * share
+
+        def total(moment: Array) -> float:
+            return float(counts @ moment)
+
+        pooled = total(cumulated.mean(axis=1)) / total(rss.mean(axis=1))
+        mean = [total(ratio.mean(axis=1)) / design.units, pooled]
+        deviation = [
+            np.sqrt(total(ratio.var(axis=1))) / design.units,
+            np.sqrt(total((cumulated - pooled * rss).var(axis=1))) / total(rss.mean(axis=1)),  # delta method
+        ]
+        return normal_limit(self.columns(design), np.array(mean), np.array(deviation))

@@ -1,0 +1,21 @@
+"""The limit, at the data's N, of a statistic whose units share their averages and so is not normal."""
+
+import numpy as np
+
+from cointsim._core.panels import MAX_VALUES, Design
+from cointsim.statistics._base import Asymptotics, NoAsymptoticsError, Sources, Statistic
+from cointsim.statistics.numerics._counting import tail_probability
+
+_PERIODS, _DRAWS = 500, 10_000
+
+
+def limit_on_long_walks(statistic: Statistic, design: Design, sources: Sources) -> Asymptotics:
+    """Each unit keeps its share of the calendar. There is no z."""
+    stretch = max(_PERIODS / design.periods, 1)
+    spans = tuple((round(stretch * first), round(stretch * stop)) for first, stop in design.spans)
+    long = Design(spans, design.regressors)
+    if long.size > MAX_VALUES:
+        raise NoAsymptoticsError("The limit is too large to simulate for so many units.")
+    tails = [column.tail for column in statistic.columns(long)]
+    p_value = tail_probability(sources.null_draws(statistic, long, _DRAWS).T, tails)
+    return lambda values: (np.full_like(values, np.nan), p_value(values))

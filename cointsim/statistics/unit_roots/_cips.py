@@ -1,0 +1,76 @@
+"""Pesaran's (2007) cross-sectionally augmented test."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from cointsim._core.errors import PanelError
+from cointsim._core.panels import Array, Design, Panels
+from cointsim.statistics._base import Asymptotics, Column, Fields, Finder, Findings, Sources, Traits
+from cointsim.statistics._options import EcmOrder, MaxOrder
+from cointsim.statistics.limits._long_walks import limit_on_long_walks
+from cointsim.statistics.numerics._augmented import augmented_fits
+from cointsim.statistics.numerics._dynamic import Fit
+from cointsim.statistics.numerics._rules import TERMS, Rules
+from cointsim.statistics.numerics._transforms import period_means
+from cointsim.statistics.unit_roots._adf import UnitRootTest
+
+# These bounds define the truncated statistic.
+_TRUNCATION = {"none": (-6.12, 4.16), "constant": (-6.19, 2.61), "trend": (-6.42, 1.70)}
+
+
+def cadf_table(fit: Fit, rows: Array) -> Fields:
+    """The error variance is the residual sum of squares over `rows` less the columns."""
+    error = np.sqrt(fit.rss / ((rows - fit.columns) * fit.variation))
+    return {"lags": fit.lags, "rho": 1 + fit.slope, "rho_se": error, "t": fit.slope / error}
+
+
+def check_averages(design: Design, demean: bool) -> None:
+    if demean or design.units < 2:
+        raise PanelError("Cross-section averages need at least two units, and are zero under demean.")
+
+
+class Cips(UnitRootTest):
+    """Pesaran's (2007) CIPS panel unit-root test, which allows for one factor that the units share.
+
+    Each unit's ADF regression also has the lagged cross-section average of y, and its differences from
+    lag 0 on. CIPS is the mean t ratio. The units share that average, so CIPS is not normal and has no z.
+    """
+
+    title: ClassVar[str] = "Pesaran (2007) CIPS panel unit-root test"
+
+    lags: EcmOrder = "aic"
+    max_lags: MaxOrder = None
+
+    @property
+    def traits(self) -> Traits:
+        return replace(super().traits, feels_unit_scales=True)
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return Column("cips"), Column("cips_truncated")
+
+    def rules(self, design: Design) -> Rules:
+        return Rules(self.lags, 0, self.max_lags, base_columns=TERMS[self.deterministic] + 3, per_lag=2)
+
+    def check(self, design: Design) -> None:
+        check_averages(design, self.demean)
+        super().check(design)
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        plans = self.rules(design).plans(design)
+
+        def find(panels: Panels) -> Findings:
+            y = np.ascontiguousarray(panels.values[:, :, :1])
+            fit = augmented_fits(y, period_means(y, design), plans, TERMS[self.deterministic]).fit
+            units = cadf_table(fit, fit.rows)
+            units["t_truncated"] = np.clip(units["t"], *_TRUNCATION[self.deterministic])
+            return Findings(
+                np.column_stack([units["t"].mean(axis=1), units["t_truncated"].mean(axis=1)]), units
+            )
+
+        return find
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        limit = Cips(deterministic=self.deterministic, lags=0)
+        return limit_on_long_walks(limit, Design(design.spans, 0), sources)

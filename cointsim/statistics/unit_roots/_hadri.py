@@ -1,0 +1,84 @@
+"""Hadri's (2000) test of stationarity."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from cointsim._core.panels import Array, Design, Panels
+from cointsim.statistics._base import (
+    Asymptotics,
+    Column,
+    Evaluator,
+    Finder,
+    Findings,
+    Sources,
+    Test,
+    Traits,
+    normal_limit,
+)
+from cointsim.statistics._options import LongRun
+from cointsim.statistics.numerics._partial_sums import partial_sums
+from cointsim.statistics.numerics._rules import TERMS, Rules
+
+# The mean and variance of ∫V², where V is a Brownian motion, a bridge, or a bridge of the second level.
+_MOMENTS = {"none": (1 / 2, 1 / 3), "constant": (1 / 6, 1 / 45), "trend": (1 / 15, 11 / 6300)}
+
+
+class Hadri(LongRun, Test):
+    """Hadri's (2000) LM test. Its null is stationarity, so a rejection is evidence of a unit root.
+
+    `lm` pools the units' variances, and `lm_unit_variances` is the mean of their KPSS statistics.
+    `bandwidth=0` is Stata's default, and takes y to be white noise about its deterministic terms.
+    """
+
+    title: ClassVar[str] = "Hadri (2000) panel stationarity test"
+    null: ClassVar[str] = "every unit is stationary"
+    alternative: ClassVar[str] = "a unit root in some units"
+    simulated_null: ClassVar[str] = (
+        "independent Gaussian white noise with equal variances, and reject too often for stationary series "
+        "that are persistent"
+    )
+    is_cointegration: ClassVar[bool] = False
+    takes_regressors: ClassVar[bool] = False
+    can_be_bootstrapped: ClassVar[bool] = False
+    why_no_bootstrap: ClassVar[str] = (
+        "The bootstrap draws series with unit roots, but this test's null is stationarity. "
+        "Choose another p_value."
+    )
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(self.deterministic, feels_unit_scales=True, unit_columns=(Column("lm", "right"),))
+
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        return Column("lm", "right"), Column("lm_unit_variances", "right")
+
+    def rules(self, design: Design) -> Rules:
+        return Rules(bandwidth=self.bandwidth, window=self.kernel, base_columns=TERMS[self.deterministic])
+
+    def finder(self, design: Design, sources: Sources) -> Finder:
+        plans, periods = self.rules(design).plans(design), design.lengths
+
+        def find(panels: Panels) -> Findings:
+            sums = partial_sums(np.ascontiguousarray(panels.values[:, :, :1]), plans, self.deterministic)
+            variance = (
+                sums.rss / (periods - TERMS[self.deterministic]) if self.bandwidth == 0 else sums.long_run
+            )
+            numerator = sums.cumulated / periods**2
+            lm = numerator / variance
+            values = np.column_stack([numerator.sum(axis=1) / variance.sum(axis=1), lm.mean(axis=1)])
+            return Findings(values, {"bandwidth": sums.bandwidth, "variance": variance, "lm": lm})
+
+        return find
+
+    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        evaluate = self.evaluator(design, sources)
+
+        def on_the_steps(walks: Panels) -> Array:
+            return evaluate(Panels(np.diff(walks.values, axis=3, prepend=0.0), walks.factors))
+
+        return on_the_steps
+
+    def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
+        mean, variance = _MOMENTS[self.deterministic]
+        return normal_limit(self.columns(design), mean, np.sqrt(variance / design.units))
