@@ -36,19 +36,22 @@ def _result(name: str, sample: Sample) -> Result:
     values = found.values[0]
     check_unit_fits(panel, found.units, values)
     law = null_law(test, design, inference, inputs, panels)
+    table = _table(values, law, inference.level)
+    remarks = test.remarks(table["reject"].to_dict())
     return Result(
         test=name,
         title=test.title,
         null=test.null,
         alternative=test.alternative,
         variables=panel.variables,
-        table=_table(values, law, inference.level),
+        table=table,
         units=_units(panel, found.units),
-        details={name: float(detail[0]) for name, detail in found.details.items()},
+        details={name: float(detail[0]) for name, detail in found.details.items()} | remarks.details,
         factors=None if found.factors is None else _factor_frame(found.factors[0, ..., 0], panel),
         options=options | inference.model_dump(exclude={"workers"}),
         notes=(
             *sample.notes,
+            *remarks.notes,
             *method_notes(test, law, inference),
             *assumption_notes(test, panels, design, inference),
         ),

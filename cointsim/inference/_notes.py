@@ -15,8 +15,7 @@ _CLEAR = 0.001  # the level of the checks below, which should speak up only abou
 
 def method_notes(test: Test, law: NullLaw, inference: Inference) -> list[str]:
     notes = {
-        "simulated": "Simulated p-values assume independent Gaussian random walks, with equal variances "
-        "and no drift.",
+        "simulated": f"Simulated p-values assume {test.simulated_null}.",
         "bootstrap": "Bootstrap p-values resample whole dates, and keep each unit's short-run dynamics.",
         "asymptotic": "Asymptotic p-values often reject too much; compare the simulated ones.",
     }

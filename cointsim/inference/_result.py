@@ -108,7 +108,8 @@ class Result:
             for name in ("lags", "leads", "bandwidth")
             if name in self.units
         ]
-        shown = ("version", "model", "deterministic", "shift", "factors", "n_factors", "method", "component")
+        shown = ["version", "model", "case", "deterministic", "shift", "factors", "n_factors", "factor_lags"]
+        shown += ["method", "component"]
         settings = [f"{name} {self.options[name]}" for name in shown if self.options.get(name) is not None]
         settings += [name for name in ("log", "demean", "difference", "defactor") if self.options.get(name)]
         method = self.options["p_value"]

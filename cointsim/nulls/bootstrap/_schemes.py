@@ -55,7 +55,7 @@ def scheme(statistic: Statistic, design: Design) -> tuple:
 def shared_dates(statistic: Statistic, design: Design) -> slice:
     """The dates that are resampled. Raises if this statistic cannot be bootstrapped on this design."""
     if not statistic.can_be_bootstrapped:
-        raise InputError("The bootstrap keeps the dependence between units, so it cannot test for it.")
+        raise InputError(statistic.why_no_bootstrap)
     first, stop = residual_dates(np.concatenate([model.plans for model in _models(statistic, design)]))
     if stop - first < _FEWEST_DATES:
         raise PanelError(
