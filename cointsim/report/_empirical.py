@@ -47,7 +47,11 @@ def _long_frame(spec: DataFile, source: Any) -> pd.DataFrame:
             if name in used
         }
         pieces.append(piece.assign(**derived, _unit=unit, _time=np.arange(first, stop)).dropna())
-    return pd.concat(pieces, ignore_index=True)
+    frame = pd.concat(pieces, ignore_index=True)
+    if spec.dates:
+        positions = {date: k for k, date in enumerate(panel.dates)}
+        frame = frame[frame["_time"].between(*(choose(positions, date, "data.dates") for date in spec.dates))]
+    return frame
 
 
 @dataclass

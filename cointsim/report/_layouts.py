@@ -13,6 +13,7 @@ from cointsim._core.resources import packaged
 from cointsim.simulate.config._yaml import read_yaml
 
 Names = Annotated[tuple[str, ...], OneOrMore]
+Labels = Annotated[tuple[Any, ...], OneOrMore]
 
 
 class Reading(Options):
@@ -67,6 +68,7 @@ class DataFile(Options):
     log: bool = False
     derive: dict[str, Derived] = Field(default_factory=dict)
     units: Names = ()  # only these
+    dates: tuple[str, str] | None = None  # the first and the last to use
     groups: dict[str, Names] = Field(default_factory=dict)  # sub-panels that get rows of their own
 
 
@@ -74,7 +76,8 @@ class Table(Reading):
     table: Name
     title: str
     published: Published | None = None
-    cells: dict[str, Annotated[tuple[Any, ...], OneOrMore]] | None = None  # crossed; default: those in print
+    cells: dict[str, Labels] | None = None  # crossed; default: those in print
+    omit: tuple[Annotated[dict[str, Labels], Field(min_length=1)], ...] = ()  # each a block of crossed cells
     rows: Annotated[Names, Field(min_length=1)]
     columns: Annotated[Names, Field(min_length=1)]
     digits: Annotated[Whole, Field(le=12)] = 3

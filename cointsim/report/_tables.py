@@ -11,6 +11,7 @@ import pandas as pd
 
 from cointsim._core import text
 from cointsim._core.errors import ConfigError
+from cointsim._core.options import choose
 from cointsim.report._comparison import printed_cells, z_score
 from cointsim.report._layouts import Reading, Table
 from cointsim.report._picking import Estimate
@@ -84,6 +85,11 @@ def cell_keys(table: Table, compare: bool, placeholders: Mapping[str, list[str]]
         if math.prod(map(len, labels.values())) > _MOST_CELLS:
             raise ConfigError(f"cells: a table may have at most {_MOST_CELLS:,}.")
         keys = pd.DataFrame(product(*labels.values()), columns=list(labels))
+    for block in table.omit:
+        inside = [choose(dict(keys), key, "omit").isin(map(str, labels)) for key, labels in block.items()]
+        keys = keys[~pd.concat(inside, axis=1).all(axis=1)].reset_index(drop=True)
+    if keys.empty:
+        raise ConfigError("the table has no cells.")
     for key in {*table.rows, *table.columns} ^ set(keys):
         raise ConfigError(f"'{key}' must be both a key of the cells and among rows or columns.")
     if printed is None or not compare:

@@ -9,6 +9,14 @@ data:
     time: quarter
     y: interest
     x: inflation
+  - file: fisher_gvar.csv
+    label: short interest rates and inflation of 16 of the paper's 20 countries, 1980Q1 to 2004Q4, from the GVAR database
+    unit: country
+    time: quarter
+    y: short_rate
+    x: inflation
+    units: [AU, BE, CA, CH, DE, ES, FI, FR, GB, IT, JP, NL, "NO", NZ, SE, US]
+    dates: [1980Q1, 2004Q4]
   - file: parity.csv
     label: short interest rates and annualised inflation of 17 countries, 103 quarters, from R's plm
     unit: country

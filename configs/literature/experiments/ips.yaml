@@ -1,0 +1,89 @@
+name: ips2003_moments
+description: The ADF t ratio. T counts the rows of its regression, so a series has T + lags + 1 periods.
+replications: 100_000
+process: {name: random_walks, regressors: 0}
+grid:
+  size:
+    T10_lags0: {periods: 11, lags: 0}
+    T15_lags0: {periods: 16, lags: 0}
+    T20_lags0: {periods: 21, lags: 0}
+    T25_lags0: {periods: 26, lags: 0}
+    T30_lags0: {periods: 31, lags: 0}
+    T40_lags0: {periods: 41, lags: 0}
+    T50_lags0: {periods: 51, lags: 0}
+    T60_lags0: {periods: 61, lags: 0}
+    T70_lags0: {periods: 71, lags: 0}
+    T100_lags0: {periods: 101, lags: 0}
+    T10_lags1: {periods: 12, lags: 1}
+    T15_lags1: {periods: 17, lags: 1}
+    T20_lags1: {periods: 22, lags: 1}
+    T25_lags1: {periods: 27, lags: 1}
+    T30_lags1: {periods: 32, lags: 1}
+    T40_lags1: {periods: 42, lags: 1}
+    T50_lags1: {periods: 52, lags: 1}
+    T60_lags1: {periods: 62, lags: 1}
+    T70_lags1: {periods: 72, lags: 1}
+    T100_lags1: {periods: 102, lags: 1}
+    T10_lags2: {periods: 13, lags: 2}
+    T15_lags2: {periods: 18, lags: 2}
+    T20_lags2: {periods: 23, lags: 2}
+    T25_lags2: {periods: 28, lags: 2}
+    T30_lags2: {periods: 33, lags: 2}
+    T40_lags2: {periods: 43, lags: 2}
+    T50_lags2: {periods: 53, lags: 2}
+    T60_lags2: {periods: 63, lags: 2}
+    T70_lags2: {periods: 73, lags: 2}
+    T100_lags2: {periods: 103, lags: 2}
+    T10_lags3: {periods: 14, lags: 3}
+    T15_lags3: {periods: 19, lags: 3}
+    T20_lags3: {periods: 24, lags: 3}
+    T25_lags3: {periods: 29, lags: 3}
+    T30_lags3: {periods: 34, lags: 3}
+    T40_lags3: {periods: 44, lags: 3}
+    T50_lags3: {periods: 54, lags: 3}
+    T60_lags3: {periods: 64, lags: 3}
+    T70_lags3: {periods: 74, lags: 3}
+    T100_lags3: {periods: 104, lags: 3}
+    T10_lags4: {periods: 15, lags: 4}
+    T15_lags4: {periods: 20, lags: 4}
+    T20_lags4: {periods: 25, lags: 4}
+    T25_lags4: {periods: 30, lags: 4}
+    T30_lags4: {periods: 35, lags: 4}
+    T40_lags4: {periods: 45, lags: 4}
+    T50_lags4: {periods: 55, lags: 4}
+    T60_lags4: {periods: 65, lags: 4}
+    T70_lags4: {periods: 75, lags: 4}
+    T100_lags4: {periods: 105, lags: 4}
+    T20_lags5: {periods: 26, lags: 5}
+    T25_lags5: {periods: 31, lags: 5}
+    T30_lags5: {periods: 36, lags: 5}
+    T40_lags5: {periods: 46, lags: 5}
+    T50_lags5: {periods: 56, lags: 5}
+    T60_lags5: {periods: 66, lags: 5}
+    T70_lags5: {periods: 76, lags: 5}
+    T100_lags5: {periods: 106, lags: 5}
+    T25_lags6: {periods: 32, lags: 6}
+    T30_lags6: {periods: 37, lags: 6}
+    T40_lags6: {periods: 47, lags: 6}
+    T50_lags6: {periods: 57, lags: 6}
+    T60_lags6: {periods: 67, lags: 6}
+    T70_lags6: {periods: 77, lags: 6}
+    T100_lags6: {periods: 107, lags: 6}
+    T25_lags7: {periods: 33, lags: 7}
+    T30_lags7: {periods: 38, lags: 7}
+    T40_lags7: {periods: 48, lags: 7}
+    T50_lags7: {periods: 58, lags: 7}
+    T60_lags7: {periods: 68, lags: 7}
+    T70_lags7: {periods: 78, lags: 7}
+    T100_lags7: {periods: 108, lags: 7}
+    T25_lags8: {periods: 34, lags: 8}
+    T30_lags8: {periods: 39, lags: 8}
+    T40_lags8: {periods: 49, lags: 8}
+    T50_lags8: {periods: 59, lags: 8}
+    T60_lags8: {periods: 69, lags: 8}
+    T70_lags8: {periods: 79, lags: 8}
+    T100_lags8: {periods: 109, lags: 8}
+statistics:
+  constant: {name: adf_unit, deterministic: constant}
+  trend: {name: adf_unit, deterministic: trend}
+summaries: [moments]
