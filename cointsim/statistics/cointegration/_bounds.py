@@ -70,7 +70,7 @@ class BoundsUnit(Statistic):
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         terms = CASES[self.case]
-        return (Column("F", "right"), Column("t"))[: 1 + (terms.count == terms.free)]
+        return (Column("F", "right"), Column("t"))[: 1 + (terms.present == terms.free)]
 
     def _orders(self, design: Design) -> tuple[int, ...]:
         orders = self.orders or (1,) + (0,) * design.regressors
@@ -100,7 +100,7 @@ class BoundsUnit(Statistic):
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
         plans, (columns, tested) = self._plans(design), self._layout(design)
         freedom = design.lengths[0] - max(self._orders(design)) - (len(columns) - 1)
-        terms, width = CASES[self.case].count, len(self.columns(design))
+        terms, width = CASES[self.case].present, len(self.columns(design))
 
         def evaluate(panels: Panels) -> Array:
             values = _with_changes_of_x(panels) if self.difference_x else panels.values

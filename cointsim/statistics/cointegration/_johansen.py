@@ -125,7 +125,9 @@ def add_drift(values: Array, terms: Terms) -> Array:
     """In place, give the last series the trend that cases 3 and 5 assume, so steep that its size is moot."""
     if terms.needs_drift:
         periods = values.shape[3]
-        values[:, :, -1] += _DOMINANT * np.sqrt(periods) * np.linspace(0, 1, periods)[:, None] ** terms.count
+        values[:, :, -1] += (
+            _DOMINANT * np.sqrt(periods) * np.linspace(0, 1, periods)[:, None] ** terms.present
+        )
     return values
 
 
@@ -143,7 +145,7 @@ class _Var(Options):
     def _rules(self, design: Design, terms: Terms) -> Rules:
         # The residuals of all the series must not be collinear, which takes a row for each.
         series = 1 + design.regressors
-        return Rules(self.lags, base_columns=terms.count + 2 * series - 1, per_lag=series)
+        return Rules(self.lags, base_columns=terms.present + 2 * series - 1, per_lag=series)
 
 
 class JohansenUnit(_Var, Statistic):
@@ -218,12 +220,12 @@ class Johansen(_Var, Test):
         if case is None and isinstance(kind, str):
             return given | {"case": _USUAL_CASE.get(kind)}
         if kind == "constant" and case in list(CASES):
-            return given | {"deterministic": list(TERMS)[CASES[case].count]}  # type: ignore[index]
+            return given | {"deterministic": list(TERMS)[CASES[case].present]}  # type: ignore[index]
         return given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if TERMS[self.deterministic] != self._terms.count:
+        if TERMS[self.deterministic] != self._terms.present:
             raise ValueError(
                 f"case {self.case} contradicts deterministic='{self.deterministic}'; give one of them"
             )
@@ -269,7 +271,7 @@ class Johansen(_Var, Test):
         }
 
         def pool(found: Mapping[str, Array], rank: int) -> Findings:
-            values, units = [found["trace"][..., rank].mean(axis=1)], {}
+            values, units = [found["trace"][..., rank].mean(axis=1)], dict[str, Array]()
             for name in _UNIT_TESTS:
                 own = found[name][..., rank]
                 log_p = log_ndtr(-scorers[rank, name](np.sqrt(own)))
@@ -332,6 +334,6 @@ class Johansen(_Var, Test):
             trend = "drift" if self.case == 3 else "have a quadratic trend"
             notes.append(
                 f"Case {self.case} takes the series to {trend}. If they do not, it rejects too often: "
-                f"use case {2 * self._terms.count}."
+                f"use case {2 * self._terms.present}."
             )
         return Remarks(tuple(notes), {f"rank_{name}": float(rank) for name, rank in ranks.items()})

@@ -85,7 +85,7 @@ def _regression(sums: Array) -> tuple[Array, Array]:
 
 def stata_findings(values: Array, plans: Plans) -> Findings:
     dates, units, lags = np.arange(values.shape[3]), len(plans), int(plans["lag_high"][0])
-    used = ((dates > plans["first"][:, None]) & (dates < plans["stop"][:, None]))[:, None] * 1.0
+    used = ((dates > plans["first"][:, None]) & (dates < plans["stop"][:, None]))[:, None].astype(float)
     levels = np.roll(by_replication(values), -1, axis=2)  # x, then y
     variance, long_run, bandwidth = _variances(levels, used, int(plans["bandwidth"][0]))
     ratio, (residuals, slopes) = variance / long_run, _within_residuals(levels, used)

@@ -18,7 +18,7 @@ from cointsim.statistics.numerics._rules import Rules
 _POWERS = 3
 # For each case: the powers of t in the regression, how many of them are free, and the walks they displace.
 _LAYOUTS = {
-    str(case): (terms.count + terms.needs_drift, terms.free, int(terms.needs_drift))
+    str(case): (terms.present + terms.needs_drift, terms.free, int(terms.needs_drift))
     for case, terms in CASES.items()
 } | {"3_no_drift": (1, 1, 0)}
 

@@ -1,0 +1,193 @@
+"""Pesaran, Shin and Smith's (1999) pooled mean group: Δy = φᵢ(y[t-1] - θ'x) + the unit's short run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from cointsim._core.errors import PanelError
+from cointsim._core.panels import Array
+from cointsim.statistics.estimators._base import (
+    Estimates,
+    Unit,
+    fitting,
+    inverse,
+    mean_group,
+    net_of,
+    regression,
+)
+
+MOST_STEPS = 2000
+_SETTLED = 1e-9  # a step of θ, in its standard errors
+_UNIT_STARTS = 9
+_DISTINCT = 1e-4  # between the log likelihoods of two peaks
+
+
+@dataclass(frozen=True)
+class _Ardl:
+    """One unit's regression."""
+
+    short_run: Array  # the columns [deterministic, lags of Δy, Δx and its lags]
+    series: Array  # the columns [Δy, y[t-1], x]
+    net: Array  # the same, net of the short run
+
+
+@dataclass(frozen=True)
+class _Point:
+    """The likelihood at θ, with each unit's φ and variance at their best."""
+
+    slopes: Array
+    adjustment: Array
+    variance: Array
+    log_likelihood: float
+    is_peak: bool = False
+
+
+def _ardl(unit: Unit, lags: int, x_lags: int) -> _Ardl:
+    unit.need(unit.terms.shape[1] + 1 + lags + (2 + x_lags) * unit.x.shape[1], lost=1 + max(lags, x_lags))
+    rows = np.arange(max(lags, x_lags) + 1, len(unit.levels))
+    own, others = slice(0, 1), slice(1, None)
+    short_run = np.hstack(
+        [
+            unit.terms[rows],
+            unit.changes(rows, range(1, lags + 1), own),
+            unit.changes(rows, range(x_lags + 1), others),
+        ]
+    )
+    series = np.column_stack([unit.changes(rows, [0], own), unit.y[rows - 1], unit.x[rows]])
+    with fitting(unit):
+        return _Ardl(short_run, series, net_of(short_run, series))
+
+
+def _log_likelihood(variance: Array, rows: Array) -> float:
+    return float(-0.5 * rows @ (1 + np.log(2 * np.pi * variance)))
+
+
+def _with_error(products: Array, slopes: Array) -> tuple[Array, Array]:
+    """Each unit's products of [Δy, y[t-1], x] with ξ = y[t-1] - θ'x, and ξ'ξ."""
+    weights = np.concatenate([[0.0, 1.0], -slopes])
+    across = products @ weights
+    return across, across @ weights
+
+
+def _at(products: Array, rows: Array, slopes: Array) -> _Point:
+    across, square = _with_error(products, slopes)
+    variance = (products[:, 0, 0] - across[:, 0] ** 2 / square) / rows
+    return _Point(slopes, across[:, 0] / square, variance, _log_likelihood(variance, rows))
+
+
+def _climb(products: Array, rows: Array, start: Array) -> _Point:
+    """The paper's back-substitution, which raises the likelihood at every step."""
+    point = _at(products, rows, start)
+    for _ in range(MOST_STEPS):
+        weight = point.adjustment / point.variance
+        information = np.einsum("i,iab->ab", weight * point.adjustment, products[:, 2:, 2:])
+        pull = weight @ (point.adjustment[:, None] * products[:, 2:, 1] - products[:, 2:, 0])
+        slopes = inverse(information) @ pull
+        step, point = slopes - point.slopes, _at(products, rows, slopes)
+        if step @ information @ step < _SETTLED**2:
+            return _Point(slopes, point.adjustment, point.variance, point.log_likelihood, is_peak=True)
+        if not np.isfinite(point.log_likelihood):
+            break
+    return point
+
+
+def _highest(units: list[Unit], products: Array, rows: Array, own_slopes: Array) -> tuple[_Point, list[str]]:
+    """The likelihood can have several peaks, so the climb starts from a spread of the units' own slopes."""
+    ranked = own_slopes[np.lexsort(own_slopes.T[::-1])]
+    spread = np.unique(np.linspace(0, len(ranked) - 1, _UNIT_STARTS).round().astype(int))
+    starts = [own_slopes.mean(axis=0), np.median(own_slopes, axis=0), *ranked[spread]]
+    ends = [_climb(products, rows, start) for start in starts]
+    best = max(ends, key=lambda end: np.nan_to_num(end.log_likelihood, nan=-np.inf) + _DISTINCT * end.is_peak)
+    if not best.is_peak:
+        weight = np.nan_to_num(best.adjustment**2 / best.variance * products[:, 2, 2], nan=np.inf)
+        raise PanelError(
+            f"The likelihood did not converge in {MOST_STEPS:,} steps. Unit '{units[weight.argmax()].name}' "
+            "weighs most on the slopes: check that it is cointegrated, or try other lags or another method."
+        )
+    gaps = [best.log_likelihood - end.log_likelihood for end in ends if end.is_peak]
+    lower = [gap for gap in gaps if gap > _DISTINCT]
+    if not lower:
+        return best, []
+    return best, [
+        f"The likelihood has several peaks. This is the highest found, by {min(lower):.2f} in logs."
+    ]
+
+
+def _covariance(products: Array, peak: _Point) -> Array:
+    across, square = _with_error(products, peak.slopes)
+    net = products[:, 2:, 2:] - across[:, 2:, None] * across[:, None, 2:] / square[:, None, None]
+    return inverse(np.einsum("i,iab->ab", peak.adjustment**2 / peak.variance, net))
+
+
+def _short_run(unit: Unit, ardl: _Ardl, slopes: Array, adjustment: float) -> Array:
+    rest = ardl.series @ np.concatenate([[1.0, -adjustment], adjustment * slopes])
+    coefficients = regression(np.column_stack([rest, ardl.short_run]))[0]
+    coefficients[0] -= adjustment * (unit.origin[0] - unit.origin[1:] @ slopes)  # zero without a constant
+    return coefficients
+
+
+def _short_run_names(variables: Sequence[str], terms: int, lags: int, x_lags: int) -> list[str]:
+    y, *x = variables
+    changes = [(y, lag) for lag in range(1, lags + 1)] + [(v, lag) for lag in range(x_lags + 1) for v in x]
+    return ["constant", "trend"][:terms] + [f"d_{v}_lag{lag}" if lag else f"d_{v}" for v, lag in changes]
+
+
+def _homogeneity(ardls: list[_Ardl], own_variance: Array, peak: _Point) -> dict[str, float]:
+    """The likelihood ratio for common slopes, with degrees of freedom in place of rows."""
+    freedom = np.array([len(a.series) - a.short_run.shape[1] - a.series.shape[1] + 1 for a in ardls])
+    ratio = float(freedom @ np.log(peak.variance / own_variance))
+    return {
+        "equal_slopes": ratio,
+        "equal_slopes_p": float(chdtrc((len(ardls) - 1) * len(peak.slopes), max(ratio, 0))),
+    }
+
+
+def _hausman(own_slopes: Array, slopes: Array, covariance: Array) -> dict[str, float]:
+    """Against the mean of the units' own slopes. It exists only if that is the less precise."""
+    mean, spread = mean_group(own_slopes)
+    scale = np.sqrt(np.diag(covariance))
+    gap, excess = (mean - slopes) / scale, (spread - covariance) / np.outer(scale, scale)
+    if np.linalg.eigvalsh(excess)[0] <= 0:
+        return {}
+    statistic = float(gap @ np.linalg.solve(excess, gap))
+    return {"hausman": statistic, "hausman_p": float(chdtrc(len(gap), statistic))}
+
+
+def pooled_mean_group(units: list[Unit], variables: Sequence[str], lags: int, x_lags: int) -> Estimates:
+    """The units' slopes are those of their own unrestricted regressions."""
+    ardls = [_ardl(unit, lags, x_lags) for unit in units]
+    products, rows = (
+        np.array([a.net.T @ a.net for a in ardls]),
+        np.array([len(a.net) for a in ardls], dtype=float),
+    )
+    fits = [regression(ardl.net) for ardl in ardls]
+    own_slopes = np.array([-fit[0][1:] / fit[0][0] for fit in fits])
+    peak, notes = _highest(units, products, rows, own_slopes)
+    covariance = _covariance(products, peak)
+
+    short_run = [
+        _short_run(unit, ardl, peak.slopes, phi)
+        for unit, ardl, phi in zip(units, ardls, peak.adjustment, strict=True)
+    ]
+    mean, spread = mean_group(np.column_stack([peak.adjustment, short_run]))
+    names = ["adjustment", *_short_run_names(variables, units[0].terms.shape[1], lags, x_lags)]
+    details = {"log_likelihood": peak.log_likelihood}
+    details |= _homogeneity(ardls, np.array([np.mean(fit[2] ** 2) for fit in fits]), peak)
+    return Estimates(
+        peak.slopes,
+        covariance,
+        np.inf,
+        own_slopes,
+        units={
+            "adjustment": peak.adjustment,
+            "adjustment_se": np.sqrt(peak.variance / _with_error(products, peak.slopes)[1]),
+            "own_adjustment": np.array([fit[0][0] for fit in fits]),
+        },
+        means=dict(
+            zip(names, zip(mean.tolist(), np.sqrt(np.diag(spread)).tolist(), strict=True), strict=True)
+        ),
+        details=details | _hausman(own_slopes, peak.slopes, covariance),
+        notes=tuple(notes),
+    )
