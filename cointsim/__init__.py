@@ -13,6 +13,7 @@ from cointsim.statistics._catalogue import TESTS as _TESTS
 if TYPE_CHECKING:
     from cointsim.inference._api import *  # noqa: F403 (a function for each test)
     from cointsim.inference._critical_values import critical_values
+    from cointsim.inference._long_run import long_run
     from cointsim.inference._result import Result
     from cointsim.panels._example import example_panel
     from cointsim.simulate.execution._engine import run
@@ -30,6 +31,7 @@ __all__ = [
     "Surface",
     "critical_values",
     "example_panel",
+    "long_run",
     "run",
     "surface",
 ]
@@ -39,6 +41,7 @@ _HOMES = {
     "Result": "inference._result",
     "critical_values": "inference._critical_values",
     "example_panel": "panels._example",
+    "long_run": "inference._long_run",
     "run": "simulate.execution._engine",
     **dict.fromkeys(("ExtrapolationWarning", "Surface", "surface"), "simulate.store._surface"),
 }

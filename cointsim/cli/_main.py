@@ -11,7 +11,7 @@ import typer
 
 import cointsim
 from cointsim._core.errors import InputError, RunError, tell
-from cointsim.cli import _experiments, _tests
+from cointsim.cli import _experiments, _long_run, _tests
 from cointsim.cli._words import arranged
 
 
@@ -41,6 +41,7 @@ def _app(test: str | None) -> typer.Typer:
     app.add_typer(_experiments.commands)
     app.add_typer(_tests.on_data(test), name="test")
     app.add_typer(_tests.without_data(test), name="critical-values")
+    _long_run.add_long_run(app, test == _long_run.NAME)
     return app
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cointsim._core.errors import InputError, suggest
+from cointsim.cli import _long_run
 from cointsim.cli._tests import option_groups
 from cointsim.statistics._catalogue import TESTS
 
@@ -14,6 +15,9 @@ _HELP = ("-h", "--help")
 def arranged(words: list[str]) -> tuple[list[str], str | None]:
     """The words with the test's name straight after its command, and that test."""
     words = words[1:] if words[:1] == ["--"] else words
+    if words[:1] == [_long_run.NAME]:
+        file_is_first = not "".join(words[1:2]).startswith("-")
+        return spread(words, _long_run.flags()) if file_is_first else words, _long_run.NAME
     if not words or words[0] not in _OWN_WORDS or (place := _place_of_test(words)) is None:
         return words, None
     command, name = words[0], words[place].lower().replace("-", "_")
