@@ -48,6 +48,10 @@ def test_p_values_critical_values_and_verdicts_agree(name, method):
         with pytest.raises(cointsim.InputError, match=r"cannot test for it|only for a balanced"):
             apply(name, unbalanced(frame()), p_value=method)
         return
+    if method == "bootstrap" and name in ("hadri", "johansen"):
+        with pytest.raises(cointsim.InputError, match="Choose another p_value"):
+            apply(name, frame(), p_value=method)
+        return
     result = apply(name, unbalanced(frame()), p_value=method)
     table = result.table
     assert list(table.index) == ROWS.get(name, " ".join(table.index)).split()
@@ -67,7 +71,7 @@ def test_p_values_critical_values_and_verdicts_agree(name, method):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in TESTS if TESTS[name].is_cointegration and name != "hidden"]
+    "name", [name for name in TESTS if TESTS[name].is_cointegration and name not in ("hidden", "johansen")]
 )
 @pytest.mark.parametrize("method", ["simulated", "bootstrap"])
 def test_cointegration_is_found(name, method):
@@ -94,7 +98,7 @@ def test_hidden_cointegration_is_found_in_the_right_pair():
     assert table["value"]["positive_positive"] < 3 * table["critical_value"]["positive_positive"] < 0
 
 
-@pytest.mark.parametrize("name", ["ips", "llc", "harris_tzavalis", "fisher"])
+@pytest.mark.parametrize("name", ["ips", "llc", "harris_tzavalis", "fisher", "breitung", "cips"])
 def test_levels_have_a_unit_root_and_differences_do_not(name):
     data = frame(10, 50)
     changes = data.assign(y=data.groupby("unit")["y"].diff()).dropna()
