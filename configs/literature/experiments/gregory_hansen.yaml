@@ -1,6 +1,6 @@
 name: gregory_hansen1996
 description: The Gregory-Hansen statistics with no lags and no kernel correction, extrapolated to T = infinity.
-replications: 10_000
+replications: 40_000
 process: {name: random_walks}
 grid:
   regressors: [1, 2, 3, 4]

@@ -15,7 +15,7 @@ note: >-
 keys:
   deterministic: {constant: {statistic: constant_raw_$moment}, trend: {statistic: trend_raw_$moment}}
 alternatives:
-  net:
+  literal:
     note: The long-run variance is that of the changes net of all the deterministic terms, as the test takes it.
     keys:
       deterministic: {constant: {statistic: constant_$moment}, trend: {statistic: trend_$moment}}
