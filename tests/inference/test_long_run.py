@@ -128,7 +128,7 @@ def test_the_highest_of_several_peaks_is_taken():
 
 
 def test_a_likelihood_that_does_not_converge_names_a_unit(monkeypatch):
-    monkeypatch.setattr(_pooled_mean_group, "MOST_STEPS", 2)
+    monkeypatch.setattr(_pooled_mean_group, "MOST_STEPS", 1)
     data = related()
     data.loc[data["unit"] == "u5", ["y", "x1"]] += 100 * data.loc[data["unit"] == "u5", ["x1"]].to_numpy()
     with pytest.raises(cointsim.PanelError, match=r"did not converge.*Unit 'u5'"):

@@ -1,7 +1,7 @@
 """Pesaran, Shin and Smith's (1999) pooled mean group: Δy = φᵢ(y[t-1] - θ'x) + the unit's short run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtrc
@@ -18,8 +18,9 @@ from cointsim.statistics.estimators._base import (
     regression,
 )
 
-MOST_STEPS = 2000
-_SETTLED = 1e-9  # a step of θ, in its standard errors
+MOST_STEPS = 300
+_SETTLED = 1e-4  # a Newton step of θ, in its standard errors; the error that it leaves is about its square
+_FLAT = 1e-12
 _UNIT_STARTS = 9
 _DISTINCT = 1e-4  # between the log likelihoods of two peaks
 
@@ -77,19 +78,38 @@ def _at(products: Array, rows: Array, slopes: Array) -> _Point:
     return _Point(slopes, across[:, 0] / square, variance, _log_likelihood(variance, rows))
 
 
+def _derivatives(products: Array, rows: Array, slopes: Array) -> tuple[Array, Array]:
+    """The score, and minus the Hessian, of Σ (n/2) ln(ξ'ξ/ξ'Mξ), where M takes out Δy.
+
+    That is the log likelihood but for a constant.
+    """
+    net = products - products[:, :, :1] * products[:, :1] / products[:, :1, :1]
+    forms, weights = np.concatenate([net, products]), np.concatenate([rows, -rows])
+    across, square = _with_error(forms, slopes)
+    pull = across[:, 2:] / square[:, None]
+    return weights @ pull, np.einsum("i,iab->ab", weights / square, forms[:, 2:, 2:]) - 2 * (
+        weights * pull.T
+    ) @ pull
+
+
 def _climb(products: Array, rows: Array, start: Array) -> _Point:
-    """The paper's back-substitution, which raises the likelihood at every step."""
+    """By Newton's steps where they rise, and else by the paper's back-substitution, which always does."""
     point = _at(products, rows, start)
     for _ in range(MOST_STEPS):
-        weight = point.adjustment / point.variance
-        information = np.einsum("i,iab->ab", weight * point.adjustment, products[:, 2:, 2:])
-        pull = weight @ (point.adjustment[:, None] * products[:, 2:, 1] - products[:, 2:, 0])
-        slopes = inverse(information) @ pull
-        step, point = slopes - point.slopes, _at(products, rows, slopes)
-        if step @ information @ step < _SETTLED**2:
-            return _Point(slopes, point.adjustment, point.variance, point.log_likelihood, is_peak=True)
-        if not np.isfinite(point.log_likelihood):
+        score, curvature = _derivatives(products, rows, point.slopes)
+        if not (np.isfinite(curvature).all() and np.diag(curvature).all()):
             break
+        scale = np.sqrt(np.abs(np.diag(curvature)))
+        if np.linalg.eigvalsh(curvature / np.outer(scale, scale))[0] > _FLAT:
+            step = inverse(curvature) @ score
+            newton = _at(products, rows, point.slopes + step)
+            if step @ score < _SETTLED**2:
+                return replace(newton, is_peak=True)
+            if newton.log_likelihood > point.log_likelihood:
+                point = newton
+                continue
+        information = np.einsum("i,iab->ab", point.adjustment**2 / point.variance, products[:, 2:, 2:])
+        point = _at(products, rows, point.slopes + inverse(information) @ score)
     return point
 
 
