@@ -21,8 +21,9 @@ reproduce: $(READY)
 results: $(READY)
 	$(REPRODUCE) limits
 	cp $(OUT)/tables/*_moments*.csv results/tables/
-	$(REPRODUCE) $(PAPERS) limits calibration
+	$(REPRODUCE) $(PAPERS) literature limits calibration
 	$(BIN)/python scripts/publish_results.py $(OUT) results
+	$(BIN)/python benchmarks/long_run_coverage.py
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist loadfile
@@ -48,7 +49,7 @@ test-cluster: $(READY)
 	$(BIN)/pytest -q -m cluster
 
 bench: $(READY)
-	cd benchmarks && for name in speed engine startup assembly; do ../$(BIN)/python $$name.py || exit 1; done
+	cd benchmarks && for name in speed further_tests engine startup assembly; do ../$(BIN)/python $$name.py || exit 1; done
 
 # Pins the newest versions that the ranges in pyproject.toml allow.
 pin:
