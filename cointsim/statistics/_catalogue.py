@@ -42,7 +42,7 @@ _FOR_EXPERIMENTS = {
     "johansen_unit": "cointegration._johansen.JohansenUnit",
     "variance_ratio_unit": "cointegration._variance_ratio.VarianceRatioUnit",
     "bounds_unit": "cointegration._bounds.BoundsUnit",
-    "dickey_fuller_cases": "limits._dickey_fuller.DickeyFullerCases",
+    "dickey_fuller_cases": "unit_roots._dickey_fuller.DickeyFullerCases",
     "llc_adjustments": "unit_roots._llc.LlcAdjustments",
     "johansen_limit": "limits._johansen.JohansenLimit",
     "pedroni_limit": "limits._functionals.PedroniLimit",
