@@ -122,6 +122,6 @@ def _method_notes(found: Estimates) -> list[str]:
     notes = [f"The intervals come from the spread of the units' slopes, and the law t({found.freedom})."]
     if found.unit_errors is not None:
         notes.append(
-            "group_t is Pedroni's Σt/√N, which other software prints. It rejects too often in short panels."
+            "group_t is Pedroni's Σt/√N, which other software prints. It tests that every unit has the slope."
         )
     return notes
