@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import typer
-
 from cointsim._core.errors import InputError, PanelError
 from cointsim.cli._tests import Files, data_of
 from cointsim.statistics._catalogue import TESTS
 
+HELP = "Show a file's layout, variables and units, and a command that would run."
 _MOST_TRIES = 12  # each mends one fault
 
 
@@ -22,19 +21,7 @@ def option_groups() -> dict[str, list[Any]]:
     return {"Variables": variables, "Reading the file, and choosing the sample": declared(Reading)}
 
 
-def add_to(app: typer.Typer, is_chosen: bool) -> None:
-    """Unless it is chosen it is only listed, and its options are not loaded."""
-    run: Any = lambda: None  # noqa: E731
-    if is_chosen:
-        from cointsim.cli._flags import with_flags
-
-        run = with_flags(option_groups(), _inspect)
-    app.command("inspect", help="Show a file's layout, variables and units, and a command that would run.")(
-        run
-    )
-
-
-def _inspect(keywords: dict[str, Any], files: Files) -> None:
+def run(keywords: dict[str, Any], files: Files) -> None:
     from cointsim._core.options import as_list, parse
     from cointsim._core.text import counted, one_line
     from cointsim.panels._names import listed

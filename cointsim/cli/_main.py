@@ -11,8 +11,8 @@ import typer
 
 import cointsim
 from cointsim._core.errors import InputError, RunError, tell
-from cointsim.cli import _experiments, _inspect, _tests
-from cointsim.cli._words import arranged
+from cointsim.cli import _experiments, _tests
+from cointsim.cli._words import FILE_COMMANDS, arranged
 
 
 def _print_version(asked: bool) -> None:
@@ -41,7 +41,9 @@ def _app(command: str | None, test: str | None) -> typer.Typer:
     app.add_typer(_experiments.commands)
     app.add_typer(_tests.on_data(test), name="test")
     app.add_typer(_tests.without_data(test), name="critical-values")
-    _inspect.add_to(app, is_chosen=command == "inspect")
+    for name, module in FILE_COMMANDS.items():
+        run = _tests.runnable(name == command, module.option_groups, module.run)
+        app.command(name, help=module.HELP)(run)
     return app
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -44,14 +45,31 @@ def option_groups(command: str, name: str) -> dict[str, list[Any]]:
     }
 
 
+def runnable(is_chosen: bool, groups: Callable[[], dict[str, list[Any]]], command: Callable) -> Callable:
+    """A command that is not chosen is only listed, so its options are not loaded."""
+    if not is_chosen:
+        return lambda: None
+    from cointsim.cli._flags import with_flags
+
+    return with_flags(groups(), command)
+
+
+def print_result(result: Any, format: Format, by_unit: bool) -> None:
+    from cointsim._core.text import as_csv, one_line
+
+    if format == "csv":
+        print(as_csv((result.units if by_unit else result.table).reset_index()), end="")
+        tell("\n".join(map(one_line, result.notes)))
+    elif format == "latex":
+        print(result.to_latex(by_unit))
+    else:
+        print(result.summary() if format == "text" else result.to_json())
+
+
 def _group(command: str, purpose: str, chosen: str | None, make: Callable[[str], Callable]) -> typer.Typer:
     group = typer.Typer(help=purpose, no_args_is_help=True)
     for name, question in QUESTIONS.items():
-        run: Callable = lambda: None  # noqa: E731 (it is only listed)
-        if name == chosen:
-            from cointsim.cli._flags import with_flags
-
-            run = with_flags(option_groups(command, name), make(name))
+        run = runnable(name == chosen, partial(option_groups, command, name), make(name))
         group.command(name.replace("_", "-"), help=question)(run)
     return group
 
@@ -68,17 +86,9 @@ def _tester(name: str) -> Callable:
             ),
         ] = False,
     ) -> None:
-        from cointsim._core.text import as_csv, one_line
         from cointsim.inference._apply import apply_test
 
-        result = apply_test(name, data_of(files), keywords)
-        if format == "csv":
-            print(as_csv((result.units if by_unit else result.table).reset_index()), end="")
-            tell("\n".join(map(one_line, result.notes)))
-        elif format == "latex":
-            print(result.to_latex(by_unit))
-        else:
-            print(result.summary() if format == "text" else result.to_json())
+        print_result(apply_test(name, data_of(files), keywords), format, by_unit)
 
     return test
 

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from cointsim._core.errors import InputError, suggest
-from cointsim.cli._inspect import option_groups as inspect_groups
+from cointsim.cli import _inspect, _long_run
 from cointsim.cli._tests import option_groups
 from cointsim.statistics._catalogue import TESTS
 
+# Each module has its `HELP`, its `option_groups` and its `run`.
+FILE_COMMANDS: dict[str, Any] = {"inspect": _inspect, "long-run": _long_run}
 _OWN_WORDS = {"test": 3, "critical-values": 2}  # the command, the test and any file
 _HELP = ("-h", "--help")
 
@@ -15,8 +17,8 @@ _HELP = ("-h", "--help")
 def arranged(words: list[str]) -> tuple[list[str], str | None]:
     """The words with the test's name straight after its command, and that test."""
     words = words[1:] if words[:1] == ["--"] else words
-    if words[:1] == ["inspect"] and not any(word.startswith("-") for word in words[1:2]):
-        return spread(words, _flags_in(inspect_groups().values())), None
+    if words and words[0] in FILE_COMMANDS and not any(word.startswith("-") for word in words[1:2]):
+        return spread(words, _flags_in(FILE_COMMANDS[words[0]].option_groups().values())), None
     if not words or words[0] not in _OWN_WORDS or (place := _place_of_test(words)) is None:
         return words, None
     command, name = words[0], words[place].lower().replace("-", "_")

@@ -75,7 +75,7 @@ def _units_in_the_way(plans: Plans) -> list[int]:
 def shared_dates(statistic: Statistic, design: Design) -> slice:
     """The dates that are resampled. Raises if this statistic cannot be bootstrapped on this design."""
     if not statistic.can_be_bootstrapped:
-        raise InputError("The bootstrap keeps the dependence between units, so it cannot test for it.")
+        raise InputError(statistic.why_no_bootstrap)
     models = _models(statistic, design)
     first, stop = residual_dates(np.concatenate([model.plans for model in models]))
     if stop - first < _FEWEST_DATES:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cointsim._core.errors import ConfigError, located, suggest
+from cointsim._core.errors import ConfigError, located, suggest, tell
 from cointsim._core.options import Options, choose, parse
 from cointsim._core.panels import Design
 from cointsim.dgp._base import Process
@@ -37,6 +38,7 @@ from cointsim.statistics._base import Column, Statistic
 from cointsim.statistics._catalogue import STATISTICS
 
 _PYTHON_SLOWDOWN = 50
+_CHECKED_AT_ONCE = 2000  # cells; more take over a second
 _MOST_STORE_BYTES = 2_000_000_000
 
 
@@ -97,6 +99,8 @@ def load_experiment(
             given = {"name": stem or "experiment", **given, **overrides}
         config = parse(Config, given)
         axes = read_axes(config.grid)
+        if (count := math.prod(len(axis.values) for axis in axes)) > _CHECKED_AT_ONCE:
+            tell(f"{config.name}: checking {count:,} cells.")
         experiment = Experiment(config, axes, tuple(_cells(config, axes, folder)), {})
         _check_whole(experiment)
         ancestors += (path.resolve(),) if path else ()
