@@ -14,8 +14,8 @@ _LINE_EVERY = 15.0
 
 
 @contextmanager
-def meter(name: str, visible: bool) -> Iterator[Callable[[float, float], None]]:
-    """A function to call with the share done and the seconds left."""
+def meter(name: str, visible: bool, quiet: float = _LINE_EVERY) -> Iterator[Callable[[float, float], None]]:
+    """A function to call with the share done and the seconds left. A log's first line waits `quiet` s."""
     if not visible:
         yield lambda share, left: None
     elif sys.stderr.isatty():
@@ -28,7 +28,7 @@ def meter(name: str, visible: bool) -> Iterator[Callable[[float, float], None]]:
                 task, completed=share, left=f"{duration(left)} left" if left else ""
             )
     else:
-        last = time.monotonic()
+        last = time.monotonic() - _LINE_EVERY + quiet
 
         def write(share: float, left: float) -> None:
             nonlocal last

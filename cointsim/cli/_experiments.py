@@ -14,7 +14,9 @@ commands = typer.Typer()
 _StoreFormat = StrEnum("_StoreFormat", ["text", "csv", "markdown", "latex"])
 
 _Out = Annotated[Path, typer.Option(help="The folder for stores, tables and figures.")]
-_Data = Annotated[Path | None, typer.Option(help="The folder that holds the data of empirical tables.")]
+_Data = Annotated[
+    Path | None, typer.Option(help="The folder that holds the data files that tables and experiments name.")
+]
 _DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Print the cells, the time, the disk and any job script.")
 ]
@@ -43,9 +45,9 @@ def _execute(
 
     where, changed = parse(Where, place), overrides(number(changes[0], "replications"), changes[1])
     work = (
-        plan(paths, changed)
+        plan(paths, changed, data)
         if is_layout(paths[0])
-        else Plan({}, {paths[0]: load_experiment(paths[0], changed)}, changed)
+        else Plan({}, {paths[0]: load_experiment(paths[0], changed, data=data)}, changed)
     )
     if dry_run:
         print(describe_work(work, where))

@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from cointsim._core.errors import duration, tell
+from cointsim._core.meter import meter
 from cointsim._core.panels import WIDTH, Array, Design, Panels
 from cointsim._core.threads import stop_if_asked, threads
 from cointsim.dgp._base import Source
@@ -18,6 +18,8 @@ from cointsim.dgp._streams import Streams, Words
 # Small enough to stay in cache, and large enough that Python's share, which holds the GIL, is slight.
 _BATCH_BYTES = 4 << 20
 _BLOCK_VALUES = 32_000_000
+_LARGEST_SHARE = 504  # draws in one thread's turn, so that a default test's divide evenly
+_LONG_WORK = 100_000_000  # values; about a second, from which progress is shown
 
 
 def block_size(design: Design, passes: int = 1) -> int:
@@ -58,12 +60,19 @@ def replicate(
 
 
 def replicate_in_parallel(
-    source: Source, evaluate: Callable[[Panels], Array], key: Words, count: int, workers: int
+    source: Source,
+    evaluate: Callable[[Panels], Array],
+    key: Words,
+    count: int,
+    workers: int,
+    start: int = 0,
+    passes: int = 1,
 ) -> Array:
-    size = min(block_size(source.design), 1000)
-    starts, pending, done = iter(range(0, count, size)), deque[Future](), list[Array]()
-    began, announced = 0.0, False
-    with threads(workers) as pool:
+    """Replications [start, count). `passes` is how many panels each of them evaluates."""
+    size = min(block_size(source.design, 4 * passes), _LARGEST_SHARE)
+    starts, pending, done = iter(range(start, count, size)), deque[Future](), list[Array]()
+    began, is_long = 0.0, (count - start) * source.design.size * passes >= _LONG_WORK
+    with threads(workers) as pool, meter(f"{count - start:,} null draws", is_long, 0.0) as show:
         while True:
             for first in islice(starts, 4 * workers - len(pending)):
                 pending.append(pool.submit(replicate, source, evaluate, key, first, min(size, count - first)))
@@ -71,7 +80,6 @@ def replicate_in_parallel(
                 return np.concatenate(done)
             done.append(pending.popleft().result())
             began = began or time.monotonic()  # after the first block, which may have compiled
-            elapsed, share = time.monotonic() - began, len(done) * size / count
-            if not announced and elapsed > 2 and (left := elapsed * (1 - share) / share) > 10:
-                announced = True
-                tell(f"Drawing {count:,} null panels; about {duration(left)} left.")
+            if len(done) > 2 * workers:
+                share = min(len(done) * size / (count - start), 1)
+                show(share, (time.monotonic() - began) * (1 - share) / share)

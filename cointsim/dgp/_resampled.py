@@ -1,6 +1,7 @@
 """Panels with the texture of a data file, in which the null is true or fails by a known amount."""
 
 import hashlib
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -22,9 +23,9 @@ class _Source(Reading, Variables):
     x: Annotated[tuple[str | int, ...], OneOrMore] = ()
 
 
-def located_file(name: str, folder: Path) -> str:
-    """Beside the config if it is there, and otherwise as given."""
-    return str(folder / name) if (folder / name).is_file() else name
+def located_file(name: str, folders: Iterable[Path | None]) -> str:
+    """In the first of the folders that has it, and otherwise as it is named."""
+    return next((str(folder / name) for folder in folders if folder and (folder / name).is_file()), name)
 
 
 @lru_cache(maxsize=8)

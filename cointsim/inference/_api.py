@@ -34,7 +34,8 @@ y: The dependent variable: a column, an indicator, a sheet or a prefix.
 x: The regressors, named like y.
 unit: The column that names the unit, unless the file shows it.
 time: The column that holds the date, unless the file shows it.
-p_value (simulated): Where the null distribution comes from.
+p_value (robust): The kind of null distribution; cd, and critical values with no data, default to
+    simulated.
 replications (4999): The number of null draws.
 seed (1): The seed of those draws.
 level (0.05): The level of the verdict.
@@ -57,7 +58,7 @@ value_labels: Whether a variable's numbers are its Stata, SPSS or R labels, or t
 
 
 class Shared(TypedDict, total=False):
-    p_value: Literal["asymptotic", "simulated", "bootstrap"]
+    p_value: Literal["robust", "simulated", "bootstrap", "asymptotic"]
     replications: int
     seed: int
     level: float

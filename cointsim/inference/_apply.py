@@ -13,6 +13,7 @@ from cointsim.inference._notes import assumption_notes, method_notes
 from cointsim.inference._null_law import NullLaw, null_law
 from cointsim.inference._result import Result
 from cointsim.inference._sample import Sample, checked_sample
+from cointsim.inference._series_notes import series_notes
 from cointsim.panels._panel import Panel
 from cointsim.statistics._base import Fields
 from cointsim.statistics._catalogue import TESTS
@@ -38,6 +39,9 @@ def _result(name: str, sample: Sample) -> Result:
     law = null_law(test, design, inference, inputs, panels)
     table = _table(values, law, inference.level)
     remarks = test.remarks(table["reject"].to_dict())
+    units = _units(panel, found.units)
+    if test.traits.unit_columns:
+        units["p_adjusted"] = law.adjusted(test.traits.unit_columns, found.units)
     return Result(
         test=name,
         title=test.title,
@@ -45,14 +49,19 @@ def _result(name: str, sample: Sample) -> Result:
         alternative=test.alternative,
         variables=panel.variables,
         table=table,
-        units=_units(panel, found.units),
+        overall_p_value=law.overall(values),
+        overall_null=test.overall_null or test.null,
+        units=units,
+        left_out=dict(panel.left_out),
+        tuning={} if law.tuning is None else {"run_length": law.tuning.run_length, "order": law.tuning.order},
         details={name: float(detail[0]) for name, detail in found.details.items()} | remarks.details,
         factors=None if found.factors is None else _factor_frame(found.factors[0, ..., 0], panel),
         options=options | inference.model_dump(exclude={"workers"}),
         notes=(
             *sample.notes,
             *remarks.notes,
-            *method_notes(test, law, inference),
+            *series_notes(test, panel, panels, design, inference),
+            *method_notes(test, law, design, inference),
             *assumption_notes(test, panels, design, inference),
         ),
         _law=law,

@@ -37,10 +37,11 @@ def critical_values(
     observed = options["factors"] if isinstance(options.get("factors"), int) else 0
     if isinstance(options.get("factors"), int):
         options["factors"] = "observed" if observed else "none"
-    statistic, inference = parse_keywords(options, kind, Inference)
-    if inference.p_value == "bootstrap":
+    statistic, inference = parse_keywords({"p_value": "simulated"} | options, kind, Inference)
+    if inference.p_value in ("robust", "bootstrap"):
         raise InputError(
-            "Bootstrap critical values depend on data: test your panel and ask its result for them."
+            f"{inference.p_value.capitalize()} critical values depend on data: test your panel and ask "
+            "its result for them."
         )
     if statistic.traits.chooses_factors:
         raise InputError("With no data to choose the number of factors from, set n_factors.")

@@ -18,7 +18,10 @@ LEVELS = (0.01, 0.05, 0.1)
 
 
 class Inference(Options):
-    p_value: Annotated[Method, Help("Where the null distribution comes from.")] = "simulated"
+    p_value: Annotated[
+        Method,
+        Help("The kind of null distribution; cd, and critical values with no data, default to simulated."),
+    ] = "robust"
     replications: Annotated[Draws, Help("The number of null draws.")] = DEFAULT_DRAWS
     seed: Annotated[Whole, Help("The seed of those draws.")] = DEFAULT_SEED
     level: Annotated[Probability, Help("The level of the verdict.")] = 0.05

@@ -28,7 +28,11 @@ class Result:
 
     table: a row a statistic, with `value`, `z`, `p_value`, `p_value_se`, `p_asymptotic`,
         `critical_value`, `tail` and `reject`.
-    units: a row a unit, with its sample, its lags and its own statistics.
+    overall_p_value: one p-value for the statistics together, of the null `overall_null`.
+    units: a row a unit, with its sample, its lags and its own statistics. `p_adjusted` is its p-value,
+        adjusted for looking at all the units; it needs draws, so it is empty beside asymptotic p-values.
+    left_out: the units of the data that were not tested, each with the reason.
+    tuning: what the robust p-values chose from the data: `run_length` and `order`.
     details: intermediate figures for the whole panel, such as Kao's variances.
     factors: the common factors in the regressions, by date, if there are any.
     options: every option in force, including the number of factors found.
@@ -40,7 +44,11 @@ class Result:
     alternative: str
     variables: tuple[str, ...]
     table: pd.DataFrame
+    overall_p_value: float
+    overall_null: str
     units: pd.DataFrame
+    left_out: dict[str, str]
+    tuning: dict[str, float]
     details: dict[str, float]
     factors: pd.DataFrame | None
     options: dict[str, Any]
@@ -53,7 +61,7 @@ class Result:
 
     def summary(self, units: bool = True) -> str:
         """The result as plain text, with or without the table by unit."""
-        parts = ["\n".join(map(text.one_line, self._header())), text.as_text(self._shown())]
+        parts = [self._verdict(), "\n".join(map(text.one_line, self._header())), text.as_text(self._shown())]
         if self.details:
             parts.append(text.as_text(self._shown_details()))
         if units:
@@ -67,7 +75,9 @@ class Result:
         """A booktabs table of the statistics, or of the units."""
         title, *lines = self._header()
         frame = text.formatted(self.units) if units else self._shown()
-        return text.latex_table(title, frame, " ".join([*(f"{line}." for line in lines), *self.notes]))
+        return text.latex_table(
+            title, frame, " ".join([self._verdict(), *(f"{line}." for line in lines), *self.notes])
+        )
 
     def to_json(self) -> str:
         def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -76,7 +86,18 @@ class Result:
 
         plain = {
             name: getattr(self, name)
-            for name in ("test", "null", "alternative", "variables", "options", "notes")
+            for name in (
+                "test",
+                "null",
+                "alternative",
+                "variables",
+                "options",
+                "notes",
+                "overall_p_value",
+                "overall_null",
+                "left_out",
+                "tuning",
+            )
         }
         return json.dumps(
             plain | {"table": records(self.table), "units": records(self.units), "details": self.details},
@@ -91,9 +112,18 @@ class Result:
         details = self._shown_details().to_html() if self.details else ""
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         return (
-            f"<div><strong>{title}</strong><p>{'<br>'.join(lines)}</p>{self._shown().to_html()}{details}"
+            f"<div><p>{html.escape(self._verdict())}</p>"
+            f"<strong>{title}</strong><p>{'<br>'.join(lines)}</p>{self._shown().to_html()}{details}"
             f"<details><summary>By unit</summary>{text.formatted(self.units).to_html()}</details>"
             f"<ul>{notes}</ul></div>"
+        )
+
+    def _verdict(self) -> str:
+        p, level = self.overall_p_value, self.options["level"]
+        shown = "below 0.0001" if p < 0.0001 else f"{p:.4f}"
+        return (
+            f"The overall p-value is {shown}, so at {100 * level:g}% the data "
+            f"{'reject' if p <= level else 'do not reject'} the null: {self.overall_null}."
         )
 
     def _header(self) -> list[str]:

@@ -43,7 +43,7 @@ class Sample:
 
 
 def checked_sample(kind: type[Test], data: Any, keywords: Mapping[str, Any]) -> Sample:
-    keywords = dict(keywords)
+    keywords = ({} if kind.has_robust_p_values else {"p_value": "simulated"}) | dict(keywords)
     observed_factors = _observed_factors(keywords)
     names, reading, inference, test, *differencing = parse_keywords(
         keywords, Variables, Reading, Inference, *own_models(kind)

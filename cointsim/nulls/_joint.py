@@ -6,9 +6,9 @@ from typing import TypeGuard
 
 import numpy as np
 
-from cointsim._core.panels import Array, Design, Panels
+from cointsim._core.panels import Array, Design, Flags
 from cointsim.nulls._gaussian import Inputs
-from cointsim.statistics._base import Column, Evaluator, Sources, Statistic, Test
+from cointsim.statistics._base import Column, Evaluator, Findings, Sources, Statistic, Test
 from cointsim.statistics.numerics._counting import oriented, tail_probability
 
 
@@ -20,17 +20,22 @@ class WithUnits(Statistic):
     def required(self) -> str | None:
         return self.test.required()
 
+    def columns(self, design: Design) -> tuple[Column, ...]:
+        by_unit = (column for column in self.test.traits.unit_columns for _ in range(design.units))
+        return (*self.test.columns(design), *by_unit)
+
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
-        find, names = (
-            self.test.finder(design, sources),
-            [column.name for column in self.test.traits.unit_columns],
+        find = self.test.finder(design, sources)
+        return lambda panels: self.joined(find(self.test.prepared(panels, design)))
+
+    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        find = self.test.null_finder(design, sources)
+        return lambda walks: self.joined(find(walks))
+
+    def joined(self, found: Findings) -> Array:
+        return np.hstack(
+            [found.values, *(found.units[column.name] for column in self.test.traits.unit_columns)]
         )
-
-        def evaluate(panels: Panels) -> Array:
-            found = find(self.test.prepared(panels, design))
-            return np.hstack([found.values, *(found.units[name] for name in names)])
-
-        return evaluate
 
     def split(self, wide: Array, design: Design) -> tuple[Array, Array]:
         """The values, and the units' as (replications, unit columns, units)."""
@@ -53,9 +58,11 @@ def has_units(statistic: Statistic) -> TypeGuard[Test]:
     return isinstance(statistic, Test) and bool(statistic.traits.unit_columns)
 
 
-def joint_columns(statistic: Statistic) -> tuple[Column, ...]:
-    """The rows that an experiment can add: the overall p-value, and the least of the units' adjusted ones."""
-    return (Column("overall"), Column("any_unit"))[: 1 + has_units(statistic)]
+def joint_rows(statistic: Statistic, asked: str | None) -> tuple[str, ...]:
+    """What an experiment can add: the overall p-value, and the least of the units' adjusted ones."""
+    if asked is None:
+        return ()
+    return ("overall", "any_unit") if asked == "units" and has_units(statistic) else ("overall",)
 
 
 def _standardiser(draws: Array) -> Callable[[Array], Array]:
@@ -64,6 +71,12 @@ def _standardiser(draws: Array) -> Callable[[Array], Array]:
     mean = np.sum(draws, axis=0, where=valid) / count
     deviation = np.sqrt(np.sum((draws - mean) ** 2, axis=0, where=valid) / count)
     return lambda values: (values - mean) / np.where(deviation > 0, deviation, np.inf)
+
+
+def first_null(columns: Sequence[Column]) -> Flags:
+    """The columns that an overall p-value is about. Nulls of different ranks have no joint law."""
+    ranks = np.array([column.stationary for column in columns])
+    return ranks == ranks.min()
 
 
 def evidence(columns: Sequence[Column], draws: Array, own: Array | None = None) -> Callable[[Array], Array]:
@@ -75,15 +88,14 @@ def evidence(columns: Sequence[Column], draws: Array, own: Array | None = None) 
     """
     draws = draws if own is None else np.concatenate([draws, own])
     hypotheses = np.array([column.hypothesis for column in columns])
+    counted = np.unique(hypotheses[first_null(columns)])
 
     def turned(values: Array) -> Array:
         return np.stack([oriented(values[:, k], column.tail) for k, column in enumerate(columns)], axis=1)
 
     def means(values: Array) -> Array:
         scores = of_columns(turned(values))
-        return np.stack(
-            [scores[:, hypotheses == name].mean(axis=1) for name in np.unique(hypotheses)], axis=1
-        )
+        return np.stack([scores[:, hypotheses == name].mean(axis=1) for name in counted], axis=1)
 
     of_columns = _standardiser(turned(draws))
     of_means = _standardiser(means(draws))
@@ -99,8 +111,9 @@ def overall_p_value(
     return lambda values: p_value(score(values)[:, None])[:, 0]
 
 
-def bonferroni(p_values: Array) -> Array:
+def bonferroni(columns: Sequence[Column], p_values: Array) -> Array:
     """Of (replications, columns) p-values, for when there are no joint draws."""
+    p_values = p_values[:, first_null(columns)]
     return np.minimum(p_values.shape[1] * p_values.min(axis=1), 1.0)
 
 

@@ -46,7 +46,8 @@ def catalogue() -> str:
             rows.append(
                 [
                     f"  {layout.name}",
-                    layout.title + (" (needs --data)" if files and "example" not in files else ""),
+                    layout.title
+                    + (" (needs --data)" if layout.needs or (files and "example" not in files) else ""),
                 ]
             )
         parts.append(f"{group}\n{tabulate(rows, tablefmt='plain', preserve_whitespace=True)}")

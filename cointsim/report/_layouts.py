@@ -22,6 +22,7 @@ class Reading(Options):
     note: str = ""
     fitted: bool = False  # chosen, out of several, because it matches the print
     experiment: str | None = None
+    needs: Names = ()  # the data files that the experiment reads; without them the layout is skipped
     select: dict[str, Any] = Field(default_factory=dict)  # `$key` stands for the cell's own key
     keys: dict[str, dict[Any, dict[str, Any]]] = Field(default_factory=dict)  # key: its value: selections
 

@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from cointsim._core.errors import InputError, located, tell
+from cointsim.dgp._resampled import located_file
 from cointsim.report._comparison import Agreement, agreement
 from cointsim.report._empirical import Application, find_data
 from cointsim.report._figures import draw_figure
@@ -40,15 +41,20 @@ def _experiment_path(layout_path: Path, reading: Reading) -> Path:
     return (layout_path.parent / (reading.experiment or "")).resolve()
 
 
-def plan(paths: list[Path], overrides: Mapping[str, Any]) -> Plan:
+def _lacking(path: Path, layout: Layout, data: Path | None) -> list[str]:
+    folders = data, _experiment_path(path, layout).parent
+    return [name for name in layout.needs if not Path(located_file(name, folders)).is_file()]
+
+
+def plan(paths: list[Path], overrides: Mapping[str, Any], data: Path | None = None) -> Plan:
     layouts = {path: load_layout(path) for path in paths}
     needed = dict.fromkeys(
         _experiment_path(path, reading)
         for path, layout in layouts.items()
         for reading in _readings(layout).values()
-        if reading.experiment
+        if reading.experiment and not _lacking(path, layout, data)
     )
-    return Plan(layouts, {path: load_experiment(path, overrides) for path in needed}, overrides)
+    return Plan(layouts, {path: load_experiment(path, overrides, data=data) for path in needed}, overrides)
 
 
 def _simulated(path: Path, table: Table, datasets: Mapping[Path, xr.Dataset]) -> Iterator[Filled]:
@@ -96,6 +102,9 @@ def reproduce(work: Plan, runner: Runner, data: Path | None) -> Iterator[str]:
     datasets: dict[Path, xr.Dataset] = {}
     tables, figures, skipped = [], {}, []
     for path, layout in work.layouts.items():
+        if lacking := _lacking(path, layout, data):
+            yield f"{layout.name}: skipped; give --data a folder with {', '.join(lacking)}"
+            continue
         for reading in _readings(layout).values():
             if reading.experiment and (source := _experiment_path(path, reading)) not in datasets:
                 datasets[source] = runner.run(work.experiments[source])

@@ -35,6 +35,7 @@ class Column:
     tail: Tail = "left"
     case: tuple[tuple[str, Any], ...] = ()
     hypothesis: str = ""  # where a test's columns do not all have one null, which this one has
+    stationary: int = 0  # how many combinations of a unit's series are stationary under its null
 
 
 class Sources(Protocol):
@@ -58,6 +59,7 @@ class Statistic(Options):
     is_built_in: ClassVar[bool] = True
     can_be_bootstrapped: ClassVar[bool] = True
     why_no_bootstrap: ClassVar[str] = ""
+    has_robust_p_values: ClassVar[bool] = True
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         raise NotImplementedError
@@ -137,6 +139,7 @@ class Test(Statistic):
     title: ClassVar[str]
     null: ClassVar[str] = "no cointegration in any unit"
     alternative: ClassVar[str] = "cointegration in some units (group statistics) or in all (panel statistics)"
+    overall_null: ClassVar[str] = ""  # that of the overall p-value, where the columns have several
     simulated_null: ClassVar[str] = "independent Gaussian random walks, with equal variances and no drift"
     is_cointegration: ClassVar[bool] = True
     takes_regressors: ClassVar[bool] = True
@@ -155,10 +158,6 @@ class Test(Statistic):
     def traits(self) -> Traits:
         return Traits(self.deterministic)
 
-    def unit_columns(self, design: Design) -> tuple[Column, ...]:
-        """Those of `traits`, and any more that only some designs have."""
-        return self.traits.unit_columns
-
     def check(self, design: Design) -> None:
         if self.is_cointegration and design.regressors == 0:
             raise InputError("A cointegration test needs at least one regressor.")
@@ -173,6 +172,16 @@ class Test(Statistic):
     def findings(self, panels: Panels, design: Design, sources: Sources) -> Findings:
         """For a user's own panel. A test may add here what is too costly for every null draw."""
         return self.finder(design, sources)(self.prepared(panels, design))
+
+    def null_finder(self, design: Design, sources: Sources) -> Finder:
+        """From independent random walks to findings under the null. Another null is made from them here."""
+        find = self.finder(design, sources)
+        return lambda walks: find(self.prepared(walks, design))
+
+    @final
+    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
+        find = self.null_finder(design, sources)
+        return lambda walks: find(walks).values
 
     def remarks(self, rejects: Mapping[str, bool]) -> Remarks:
         """`rejects` has the verdict for each column, by whichever p-values were asked for."""

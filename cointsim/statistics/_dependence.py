@@ -74,6 +74,7 @@ class Cd(Test):
     alternative: ClassVar[str] = "the units' residuals are correlated on average"
     is_cointegration: ClassVar[bool] = False
     can_be_bootstrapped: ClassVar[bool] = False
+    has_robust_p_values: ClassVar[bool] = False
     why_no_bootstrap: ClassVar[str] = (
         "The bootstrap keeps the dependence between units, so it cannot test for it."
     )

@@ -71,7 +71,7 @@ def test_johansen_chooses_the_rank(rank, method):
 
 def test_johansens_columns_name_their_ranks_and_its_options_fill_each_other_in():
     test, design = TESTS["johansen"](case=5), Design.balanced(2, 40, 2)
-    for columns in (test.columns(design), test.unit_columns(design)):
+    for columns in (test.columns(design), test.traits.unit_columns):
         assert [column.hypothesis for column in columns] == [column.name[-2:] for column in columns]
         assert columns[-1].hypothesis == "r2"
     assert (test.deterministic, TESTS["johansen"](deterministic="trend").case) == ("trend", 4)

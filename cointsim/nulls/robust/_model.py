@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cointsim._core.panels import Array, Integers, aligned
-from cointsim.dgp._streams import Streams
 from cointsim.nulls.robust._changes import Changes
 from cointsim.nulls.robust._kernels import rebuild_kernel
 from cointsim.nulls.robust._tuning import Tuning
@@ -43,10 +42,10 @@ class Model:
         return out
 
 
-def runs_of_signs(streams: Streams, periods: int, run_length: float) -> Array:
-    """(groups, periods, WIDTH). A fresh sign is the other one half the time."""
-    chance = np.where(np.arange(periods) == 0, 0.5, 0.5 / run_length)[:, None]
-    return np.where(streams.uniform(periods) < chance, -1.0, 1.0).cumprod(axis=1)
+def runs_of_signs(uniforms: Array, run_length: float) -> Array:
+    """From (groups, periods, WIDTH) uniforms. A fresh sign is the other one half the time."""
+    chance = np.where(np.arange(uniforms.shape[1]) == 0, 0.5, 0.5 / run_length)[:, None]
+    return np.where(uniforms < chance, -1.0, 1.0).cumprod(axis=1)
 
 
 def _shrunk_autocorrelations(changes: Changes) -> Array:

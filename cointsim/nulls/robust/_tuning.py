@@ -46,7 +46,7 @@ def special_regressors(values: Array, design: Design) -> tuple[Flags, Flags]:
     inside = (first <= dates) & (dates < stop)
     low = values.min(axis=2, keepdims=True, where=inside, initial=np.inf)
     high = values.max(axis=2, keepdims=True, where=inside, initial=-np.inf)
-    dummies = np.all((values == low) | (values == high), axis=2, where=inside)
+    dummies = np.all(np.minimum(values - low, high - values) <= 1e-9 * (high - low), axis=2, where=inside)
     steps, stepping = np.diff(values, axis=2), inside[..., 1:] & inside[..., :-1]
     apart = steps.max(axis=0, where=stepping, initial=-np.inf) - steps.min(
         axis=0, where=stepping, initial=np.inf

@@ -5,18 +5,22 @@ second level differs from the first as the first differs from the truth, which m
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from cointsim._core.errors import InputError
-from cointsim._core.panels import Array, Design, Panels
+from cointsim._core.panels import Array, Design, Integers, Panels
 from cointsim.dgp._streams import Streams
-from cointsim.nulls.robust._model import Model, runs_of_signs
+from cointsim.nulls._joint import WithUnits
+from cointsim.nulls.robust._imposing import Relations, without_error_correction
+from cointsim.nulls.robust._model import runs_of_signs
 from cointsim.nulls.robust._tuning import Tuning, tune
+from cointsim.nulls.robust._wild import Wild
 from cointsim.statistics._base import Evaluator, Statistic, Test
+from cointsim.statistics.numerics._rules import TERMS
 
-_SECOND = "second level"
+_UNIT = -1  # the kind of null of one unit's own statistic; any other kind is a number of stationary series
 
 
 @dataclass(frozen=True)
@@ -24,59 +28,83 @@ class Scheme:
     """What the draws depend on. Statistics with equal schemes can share them."""
 
     design: Design
-    keeps_drift: bool
+    terms: int
 
     @classmethod
     def of(cls, statistic: Statistic, design: Design) -> "Scheme":
-        if not statistic.can_be_bootstrapped:
-            raise InputError("Robust p-values keep the dependence between units, so they cannot test for it.")
+        if not statistic.has_robust_p_values:
+            raise InputError(f"There are no robust p-values here. {statistic.why_no_bootstrap}")
         if not isinstance(statistic, Test):
-            return cls(design, False)
+            return cls(design, TERMS[getattr(statistic, "deterministic", "constant")])
         seen = design if statistic.takes_regressors else Design(design.spans, 0)
-        return cls(seen, statistic.traits.deterministic == "trend")
+        return cls(seen, TERMS[statistic.traits.deterministic])
 
-    def source(self, observed: Panels, replication: int = 0) -> "Wild":
-        one = observed.one(replication, 1 + self.design.regressors)
-        tuning = tune(one.values, self.design)
-        return Wild(self, tuning, self.fitted(one, tuning))
 
-    def fitted(self, panels: Panels, tuning: Tuning) -> list[Model]:
-        """Of the units, and then of any observed factors, which each stand as a unit of one series."""
-        models = [Model.fitted(panels.values, self.design.span_array(), tuning, self.keeps_drift)]
-        for k in range(self.design.factors):
-            alone = replace(tuning, held=np.zeros((1, 1), np.int64), common=np.ones(1, np.int64))
-            levels, spans = panels.factors[:, k, None, None].copy(), np.array([[0, self.design.periods]])
-            alone.held[:] = len(np.unique(levels[0, ..., 0])) == 2
-            models.append(Model.fitted(levels, spans, alone, self.keeps_drift))
-        return models
+def null_kinds(statistic: Statistic, design: Design) -> Integers:
+    """For each column, which null panels it is drawn from."""
+    kinds = np.array([column.stationary for column in statistic.columns(design)])
+    if isinstance(statistic, WithUnits):
+        by_unit = kinds[len(statistic.test.columns(design)) :]
+        by_unit[by_unit == 0] = _UNIT
+    return kinds
 
 
 @dataclass(frozen=True)
-class Wild:
-    """Every unit and variable takes the same sign at a date, and no date moves."""
+class Nulls:
+    """The null panels of one observed panel. A draw holds them in `derived`, by kind and level."""
 
-    scheme: Scheme
-    tuning: Tuning
-    models: list[Model]
+    design: Design
+    kinds: Integers
+    wilds: dict[int, Wild]  # by rank
+    relations: dict[int, Relations]
+    for_units: Wild | None
+
+    @classmethod
+    def of(cls, scheme: Scheme, observed: Panels, kinds: Integers, replication: int = 0) -> "Nulls":
+        design, terms = scheme.design, scheme.terms
+        panel, ranks = observed.one(replication, 1 + design.regressors), np.unique(kinds[kinds >= 0]).tolist()
+        # A replication that could not be drawn has no p-value, whatever its null.
+        panel = Panels(np.nan_to_num(panel.values), panel.factors)
+        relations = {rank: Relations.of(panel, design, rank, terms) for rank in ranks if rank}
+        wilds, for_units = {}, None
+        for rank in ranks:
+            walks = relations[rank].walks if rank else panel
+            wilds[rank] = Wild.of(walks, design, tune(walks.values, design), keeps_drift=terms == 2)
+        if _UNIT in kinds and (
+            freed := without_error_correction(panel, design, terms, wilds[0].tuning.order)
+        ):
+            for_units = wilds[0].refitted(freed)
+        return cls(design, kinds, wilds, relations, for_units)
 
     @property
-    def design(self) -> Design:
-        return self.scheme.design
+    def tuning(self) -> Tuning:
+        """That of the first null."""
+        return next(iter(self.wilds.values())).tuning
 
     def draw(self, streams: Streams) -> Panels:
-        first = self._resigned(self.models, streams)
-        first.derived[_SECOND] = self._resigned(self.scheme.fitted(first, self.tuning), streams)
-        return first
+        drawn, chances = {}, [streams.uniform(self.design.periods) for _ in range(2)]
+        for rank, wild in self.wilds.items():
+            signs = [runs_of_signs(uniforms, wild.tuning.run_length) for uniforms in chances]
+            first = wild.resigned(signs[0])
+            for level, walks in enumerate((first, wild.refitted(first).resigned(signs[1]))):
+                drawn[rank, level] = self.relations[rank].restored(walks, self.design) if rank else walks
+            if rank == 0 and self.for_units:
+                drawn[_UNIT, 0] = self.for_units.resigned(signs[0])
+        return Panels(first.values, first.factors, drawn)
 
-    def _resigned(self, models: list[Model], streams: Streams) -> Panels:
-        signs = runs_of_signs(streams, self.design.periods, self.tuning.run_length)
-        values, *factors = (model.resigned(signs) for model in models)
-        return Panels(values, np.concatenate([values[:, 0, :0], *(one[:, 0] for one in factors)], axis=1))
+    def at_both_levels(self, evaluate: Evaluator) -> Callable[[Panels], Array]:
+        """To (replications, 2, columns) values. A unit's own statistic is not pooled, and has one level."""
 
+        def both(panels: Panels) -> Array:
+            found = {name: evaluate(part) for name, part in panels.derived.items()}
+            if _UNIT in self.kinds:
+                found[_UNIT, 1] = found.setdefault((_UNIT, 0), found[0, 0])
+            out = np.empty((len(next(iter(found.values()))), 2, len(self.kinds)))
+            for (kind, level), values in found.items():
+                out[:, level, self.kinds == kind] = values[:, self.kinds == kind]
+            return out
 
-def at_both_levels(evaluate: Evaluator) -> Callable[[Panels], Array]:
-    """To (replications, 2, columns) values."""
-    return lambda panels: np.stack([evaluate(panels), evaluate(panels.derived[_SECOND])], axis=1)
+        return both
 
 
 def corrected(both: Array) -> tuple[Array, Array]:

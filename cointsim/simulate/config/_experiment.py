@@ -19,7 +19,7 @@ from cointsim.dgp._catalogue import PROCESSES
 from cointsim.dgp._draws import block_size
 from cointsim.dgp._resampled import located_file
 from cointsim.nulls._gaussian import Inputs
-from cointsim.nulls._joint import joint_columns
+from cointsim.nulls._joint import joint_rows
 from cointsim.nulls.bootstrap._schemes import shared_dates
 from cointsim.nulls.robust._two_levels import Scheme
 from cointsim.simulate.config._grid import Axis, positions, read_axes
@@ -83,9 +83,15 @@ class Experiment:
 
 
 def load_experiment(
-    source: str | PathLike | Mapping, overrides: Mapping[str, Any], ancestors: tuple[Path, ...] = ()
+    source: str | PathLike | Mapping,
+    overrides: Mapping[str, Any],
+    ancestors: tuple[Path, ...] = (),
+    data: Path | None = None,
 ) -> Experiment:
-    """`overrides`, such as the seed, also apply to the experiments that this one requires."""
+    """`overrides`, such as the seed, also apply to the experiments that this one requires.
+
+    A process's file is looked for beside the config, in the folder `data`, and then as it is named.
+    """
     path = None if isinstance(source, Mapping) else Path(source)
     folder = path.parent if path else Path()
     with located(str(path or "config")):
@@ -101,7 +107,7 @@ def load_experiment(
         axes = read_axes(config.grid)
         if (count := math.prod(len(axis.values) for axis in axes)) > _CHECKED_AT_ONCE:
             tell(f"{config.name}: checking {count:,} cells.")
-        experiment = Experiment(config, axes, tuple(_cells(config, axes, folder)), {})
+        experiment = Experiment(config, axes, tuple(_cells(config, axes, folder, data)), {})
         _check_whole(experiment)
         ancestors += (path.resolve(),) if path else ()
         for name, relative in config.requires.items():
@@ -109,7 +115,9 @@ def load_experiment(
                 raise ConfigError(f"requires.{name}: experiments require each other in a circle.")
             is_store = Path(relative).suffix == ".zarr"
             required = (
-                folder / relative if is_store else load_experiment(folder / relative, overrides, ancestors)
+                folder / relative
+                if is_store
+                else load_experiment(folder / relative, overrides, ancestors, data)
             )
             experiment.requires[name] = required
     return experiment
@@ -123,7 +131,6 @@ class _Maker:
     name: str
     kind: type[Options]
     settings: dict[str, Any]
-    folder: Path
     function: Callable | None = None
 
     @property
@@ -134,7 +141,7 @@ class _Maker:
         data = 3 if self.kind is OwnProcess else 2
         return own + [key for key in parameters(self.function)[data:] if data == 3 or key != "factors"]
 
-    def build(self, changes: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    def build(self, changes: dict[str, Any], folders: tuple[Path | None, ...]) -> tuple[Any, dict[str, Any]]:
         settings = self.settings | changes
         if self.function:
             for key in settings.keys() - self.keys:
@@ -144,7 +151,7 @@ class _Maker:
             }
             settings |= {"function": self.function, "arguments": arguments}
         elif "file" in self.kind.model_fields and isinstance(settings.get("file"), str):
-            settings["file"] = located_file(settings["file"], self.folder)
+            settings["file"] = located_file(settings["file"], folders)
         with located(self.where) if self.function else nullcontext():
             built = parse(self.kind, settings, "" if self.function else self.where)
         resolved = built.model_dump(exclude_defaults=True, exclude={"function"})
@@ -170,12 +177,12 @@ def _maker(
     if callable(name) or (isinstance(name, str) and ":" in name):
         with located(f"{where}.name"):
             function = find_function(name, folder)
-        return _Maker(where, function_name(function), own, settings, folder, function)
+        return _Maker(where, function_name(function), own, settings, function)
     name = name.replace("-", "_") if isinstance(name, str) else name
-    return _Maker(where, name, choose(catalogue, name, f"{where}.name"), settings, folder)
+    return _Maker(where, name, choose(catalogue, name, f"{where}.name"), settings)
 
 
-def _cells(config: Config, axes: tuple[Axis, ...], folder: Path) -> Iterator[Cell]:
+def _cells(config: Config, axes: tuple[Axis, ...], folder: Path, data: Path | None) -> Iterator[Cell]:
     makers = {"": _maker("process", config.process, PROCESSES, OwnProcess, folder)}
     for label, entry in config.statistics.items():
         makers[label] = _maker(f"statistics.{label}", entry, STATISTICS, OwnStatistic, folder)
@@ -199,7 +206,9 @@ def _cells(config: Config, axes: tuple[Axis, ...], folder: Path) -> Iterator[Cel
         described = ", ".join(f"{axis.name}={axis.values[k]}" for axis, k in zip(axes, position, strict=True))
         with located(f"in the grid cell {described}") if axes else nullcontext():
             yield _cell(
-                config, position, {label: maker.build(changes[label]) for label, maker in makers.items()}
+                config,
+                position,
+                {label: maker.build(changes[label], (folder, data)) for label, maker in makers.items()},
             )
 
 
@@ -237,8 +246,8 @@ def _checked_columns(
         Scheme.of(statistic, design)
     if "asymptotic" in methods and len(methods) == 1:
         statistic.asymptotics(design, Inputs(most_draws=8))
-    is_joint = config.summaries.rejection and config.summaries.rejection.joint
-    return statistic.columns(design) + (joint_columns(statistic) if is_joint else ())
+    joint = joint_rows(statistic, config.summaries.rejection.joint if config.summaries.rejection else None)
+    return (*statistic.columns(design), *map(Column, joint))
 
 
 def _check_whole(experiment: Experiment) -> None:

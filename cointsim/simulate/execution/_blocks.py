@@ -12,7 +12,7 @@ from cointsim.dgp._draws import batches, replicate
 from cointsim.dgp._streams import Words, stream_key
 from cointsim.nulls._gaussian import Inputs
 from cointsim.nulls.bootstrap._schemes import resamplers, scheme
-from cointsim.nulls.robust._two_levels import Scheme, at_both_levels, corrected
+from cointsim.nulls.robust._two_levels import Nulls, Scheme, corrected, null_kinds
 from cointsim.simulate.config._experiment import Cell
 from cointsim.simulate.config._schema import Config
 from cointsim.simulate.execution._bound import Bound, bind
@@ -47,7 +47,7 @@ class Job:
             }
         for method, found in resampled.items():
             p_values[method] = [np.concatenate(part)[:count] for part in zip(*found, strict=True)]
-        if self.bound[0].is_joint:
+        if self.bound[0].joint:
             leading = p_values[self.summariser.methods[0]]
             by_part = [part.reported(*pair) for part, *pair in zip(self.bound, by_part, leading, strict=True)]
         return np.hstack(by_part), {method: np.hstack(parts) for method, parts in p_values.items()}
@@ -65,7 +65,7 @@ class Job:
         scheme_of, draws_of = _RESAMPLING[method]
         sharing: dict[object, list[int]] = {}
         for k, part in enumerate(self.bound):
-            sharing.setdefault(scheme_of(part.statistic, self.process.design), []).append(k)
+            sharing.setdefault(scheme_of(part), []).append(k)
         found: list[list[Array]] = [[] for _ in self.bound]
         keys = [stream_key(self.key.tolist(), method, start + row) for row in range(len(observed[0]))]
         for members in sharing.values():
@@ -88,15 +88,17 @@ def _bootstrap_draws(job: Job, parts: list[Bound], panels: Panels, keys: list[Wo
 
 
 def _robust_draws(job: Job, parts: list[Bound], panels: Panels, keys: list[Words]) -> Iterator[Array]:
-    evaluate = at_both_levels(_together([part.evaluate for part in parts]))
+    evaluate = _together([part.evaluate for part in parts])
+    kinds = np.concatenate([null_kinds(part.evaluated, part.design) for part in parts])
     shared = Scheme.of(parts[0].statistic, job.process.design)
     for row, key in enumerate(keys):
-        yield corrected(replicate(shared.source(panels, row), evaluate, key, 0, job.bootstrap_draws))[0]
+        source = Nulls.of(shared, panels, kinds, row)
+        yield corrected(replicate(source, source.at_both_levels(evaluate), key, 0, job.bootstrap_draws))[0]
 
 
 _RESAMPLING: dict[str, tuple[Callable, Callable]] = {
-    "bootstrap": (scheme, _bootstrap_draws),
-    "robust": (Scheme.of, _robust_draws),
+    "bootstrap": (lambda part: scheme(part.statistic, part.design), _bootstrap_draws),
+    "robust": (lambda part: Scheme.of(part.statistic, part.design), _robust_draws),
 }
 
 

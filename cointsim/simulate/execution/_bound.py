@@ -13,7 +13,7 @@ from cointsim.nulls._joint import (
     bonferroni,
     gaussian_draws,
     has_units,
-    joint_columns,
+    joint_rows,
     overall_p_value,
 )
 from cointsim.simulate.summaries._specs import RejectionSpec
@@ -28,22 +28,23 @@ class Bound:
     statistic: Statistic
     design: Design
     columns: tuple[Column, ...]
-    evaluate: Evaluator  # the columns, and then the units' own if `is_joint`
-    is_joint: bool
+    evaluated: Statistic  # the statistic, or it with its units' own columns
+    evaluate: Evaluator
+    joint: tuple[str, ...]  # the joint rows that follow the columns
     p_values: dict[str, PValues] = field(default_factory=dict)  # the methods that need only those values
 
     def counted(self, draws: Array, own: Array | None = None) -> PValues:
-        width, statistic = len(self.columns), self.statistic
+        width = len(self.columns)
         each = tail_probability(draws.T[:width], [column.tail for column in self.columns])
-        if not self.is_joint:
+        if not self.joint:
             return each
         overall, units = (
             overall_p_value(self.columns, draws[:, :width], None if own is None else own[:, :width]),
             None,
         )
-        if has_units(statistic):
+        if isinstance(self.evaluated, WithUnits):
             by_unit = None if own is None else self._by_unit(own)
-            units = UnitLaw.of(statistic.traits.unit_columns, self._by_unit(draws), by_unit)
+            units = UnitLaw.of(self.evaluated.test.traits.unit_columns, self._by_unit(draws), by_unit)
 
         def p_values(values: Array) -> Array:
             any_unit = [units.least_adjusted(self._by_unit(values))] if units else []
@@ -59,11 +60,11 @@ class Bound:
             standardise = None
 
         def p_values(values: Array) -> Array:
-            found = np.full((len(values), width + self.is_joint * len(joint_columns(self.statistic))), np.nan)
+            found = np.full((len(values), width + len(self.joint)), np.nan)
             if standardise:
                 found[:, :width] = standardise(values[:, :width])[1]
-            if self.is_joint:
-                found[:, width] = bonferroni(found[:, :width])
+            if self.joint:
+                found[:, width] = bonferroni(self.columns, found[:, :width])
             return found
 
         return p_values
@@ -79,9 +80,10 @@ class Bound:
 def bind(
     statistic: Statistic, design: Design, inputs: Inputs, rejection: RejectionSpec | None, seed: int
 ) -> Bound:
-    is_joint, methods = bool(rejection and rejection.joint), rejection.p_values if rejection else ()
-    whole = WithUnits(test=statistic) if is_joint and has_units(statistic) else statistic
-    bound = Bound(statistic, design, statistic.columns(design), whole.evaluator(design, inputs), is_joint)
+    methods = rejection.p_values if rejection else ()
+    joint = joint_rows(statistic, rejection.joint if rejection else None)
+    whole = WithUnits(test=statistic) if "any_unit" in joint and has_units(statistic) else statistic
+    bound = Bound(statistic, design, statistic.columns(design), whole, whole.evaluator(design, inputs), joint)
     if "asymptotic" in methods:
         bound.p_values["asymptotic"] = bound.asymptotic(inputs)
     if rejection and "simulated" in methods:

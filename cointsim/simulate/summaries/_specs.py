@@ -1,6 +1,6 @@
 """The keys that ask for summaries and surfaces."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -35,7 +35,7 @@ class RejectionSpec(Options):
     p_values: Annotated[tuple[Method, ...], OneOrMore, Field(min_length=1)] = ("asymptotic",)
     simulated_draws: Draws = DEFAULT_DRAWS
     bootstrap_draws: Draws = 199  # also of the robust p-values
-    joint: bool | None = None  # add each test's `overall` and `any_unit`
+    joint: Literal["overall", "units"] | None = None  # adds a row `overall`, and with units `any_unit` too
 
     @property
     def resamples(self) -> int:

@@ -202,7 +202,7 @@ class GregoryHansen(_BreakSearch, Test):
     @property
     def traits(self) -> Traits:
         deterministic = "trend" if self.shift.endswith("trend") else "constant"
-        return Traits(deterministic, unit_columns=tuple(map(Column, _Breaks._fields)))
+        return Traits(deterministic, unit_columns=(Column("adf"),))
 
     def required(self) -> str | None:
         return self.surface

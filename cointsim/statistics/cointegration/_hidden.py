@@ -30,6 +30,7 @@ class Hidden(LongRun, AdfLags, Test):
 
     title: ClassVar[str] = "Hatemi-J (2018) hidden cointegration tests"
     null: ClassVar[str] = "the components are not cointegrated in any unit"
+    overall_null: ClassVar[str] = "none of the four pairs of components is cointegrated in any unit"
     alternative: ClassVar[str] = "the named component of y is cointegrated with that of the regressors"
 
     method: Annotated[Literal["kao", "pedroni"], Help("The test applied to each pair of components.")] = "kao"

@@ -133,7 +133,7 @@ def add_drift(values: Array, terms: Terms) -> Array:
 
 def _by_rank(tails: Mapping[str, Any], series: int) -> tuple[Column, ...]:
     return tuple(
-        Column(f"{name}_r{rank}", tail, hypothesis=f"r{rank}")
+        Column(f"{name}_r{rank}", tail, hypothesis=f"r{rank}", stationary=rank)
         for rank in range(series)
         for name, tail in tails.items()
     )
@@ -152,6 +152,7 @@ class JohansenUnit(_Var, Statistic):
     """The first unit's trace and maximum-eigenvalue statistics, for each rank."""
 
     can_be_bootstrapped: ClassVar[bool] = False
+    has_robust_p_values: ClassVar[bool] = False
     why_no_bootstrap: ClassVar[str] = (
         "The bootstrap draws series that are not cointegrated, which is the null only for rank 0. "
         "Choose another p_value."
@@ -195,6 +196,7 @@ class Johansen(_Var, Test):
 
     title: ClassVar[str] = "Johansen cointegration rank tests, pooled"
     null: ClassVar[str] = "in the rows for r, at most r cointegrating relations in every unit"
+    overall_null: ClassVar[str] = "rank 0, which is no cointegration in any unit"
     alternative: ClassVar[str] = "more than r in some units"
     simulated_null: ClassVar[str] = (
         "independent units, each with r series of Gaussian white noise and random walks for the rest"
@@ -241,14 +243,10 @@ class Johansen(_Var, Test):
 
     @property
     def traits(self) -> Traits:
-        """Every design has the ranks 0 and 1."""
-        return Traits(self.deterministic, unit_columns=_by_rank(dict.fromkeys(_UNIT_TESTS, "right"), 2))
+        return Traits(self.deterministic, unit_columns=_by_rank(dict.fromkeys(_UNIT_TESTS, "right"), 1))
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         return _by_rank(dict.fromkeys(_PANEL_TESTS, "right"), 1 + design.regressors)
-
-    def unit_columns(self, design: Design) -> tuple[Column, ...]:
-        return self._unit.columns(design)
 
     def rules(self, design: Design) -> Rules:
         return self._rules(design, self._terms)
@@ -295,16 +293,20 @@ class Johansen(_Var, Test):
 
         return find
 
-    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
+    def null_finder(self, design: Design, sources: Sources) -> Finder:
         """Each rank's columns come from panels of that rank."""
         plans, terms, pool = self.rules(design).plans(design), self._terms, self.pooler(design, sources)
 
-        def of_rank(walks: Panels, rank: int) -> Array:
+        def of_rank(walks: Panels, rank: int) -> Findings:
             # The drift comes last: being the same in every unit, it would not survive `demean`.
             values = add_drift(self.prepared(at_rank(walks, rank), design).values, terms)
-            return pool(rank_statistics(values, plans, terms), rank).values
+            return pool(rank_statistics(values, plans, terms), rank)
 
-        return lambda walks: np.hstack([of_rank(walks, rank) for rank in range(1 + design.regressors)])
+        def find(walks: Panels) -> Findings:
+            by_rank = [of_rank(walks, rank) for rank in range(1 + design.regressors)]
+            return Findings(np.hstack([found.values for found in by_rank]), by_rank[0].units)
+
+        return find
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         traces = {n: null[:, 0] for n, null in self._unit_nulls(design, sources).items()}

@@ -104,7 +104,7 @@ class Pedroni(LongRun, AdfLags, Test):
             self.deterministic,
             feels_drift=not self.net_of_drift,
             feels_unit_scales=not self.weighted,
-            unit_columns=(Column("rho"), Column("t"), Column("adf")),
+            unit_columns=(Column("adf"),),
         )
 
     def columns(self, design: Design) -> tuple[Column, ...]:

@@ -154,7 +154,6 @@ class Westerlund(LongRun, EcmTest):
             feels_unit_scales=True,
             chooses_factors=self.defactor and self.n_factors is None,
             conditional_bootstrap=self.bootstrap == "westerlund",
-            unit_columns=(Column("t"), Column("alpha")),
         )
 
     def columns(self, design: Design) -> tuple[Column, ...]:

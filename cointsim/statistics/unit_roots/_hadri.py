@@ -4,11 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from cointsim._core.panels import Array, Design, Panels
+from cointsim._core.panels import Design, Panels
 from cointsim.statistics._base import (
     Asymptotics,
     Column,
-    Evaluator,
     Finder,
     Findings,
     Sources,
@@ -48,10 +47,12 @@ class Hadri(LongRun, Test):
 
     @property
     def traits(self) -> Traits:
-        return Traits(self.deterministic, feels_unit_scales=True, unit_columns=(Column("lm", "right"),))
+        return Traits(
+            self.deterministic, feels_unit_scales=True, unit_columns=(Column("lm", "right", stationary=1),)
+        )
 
     def columns(self, design: Design) -> tuple[Column, ...]:
-        return Column("lm", "right"), Column("lm_unit_variances", "right")
+        return Column("lm", "right", stationary=1), Column("lm_unit_variances", "right", stationary=1)
 
     def rules(self, design: Design) -> Rules:
         return Rules(bandwidth=self.bandwidth, window=self.kernel, base_columns=TERMS[self.deterministic])
@@ -71,13 +72,9 @@ class Hadri(LongRun, Test):
 
         return find
 
-    def null_evaluator(self, design: Design, sources: Sources) -> Evaluator:
-        evaluate = self.evaluator(design, sources)
-
-        def on_the_steps(walks: Panels) -> Array:
-            return evaluate(Panels(np.diff(walks.values, axis=3, prepend=0.0), walks.factors))
-
-        return on_the_steps
+    def null_finder(self, design: Design, sources: Sources) -> Finder:
+        find = super().null_finder(design, sources)
+        return lambda walks: find(Panels(np.diff(walks.values, axis=3, prepend=0.0), walks.factors))
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         mean, variance = _MOMENTS[self.deterministic]

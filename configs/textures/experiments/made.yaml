@@ -1,0 +1,17 @@
+name: textures_made
+description: Size on made panels.
+replications: 1000
+process: {name: triangular, units: 10, periods: 50}
+grid:
+  case:
+    white: {}
+    mild: {ma: -0.15}
+    ma: {ma: -0.4}
+    ar: {ar: 0.5}
+    factor: {factor_loading: {normal: [1, 1]}, x_loading: {normal: [1, 1]}, error_scale_after: 3}
+    wide: {units: 100, periods: 15}
+  terms: {constant: {}, trend: {deterministic: trend}}
+statistics: [pedroni, westerlund, guw, kao, hidden, variance_ratio, banerjee_carrion, johansen, ips, llc,
+  harris_tzavalis, fisher, cips, breitung]
+summaries:
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}

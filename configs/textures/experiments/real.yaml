@@ -1,0 +1,16 @@
+name: textures_real
+description: Size on real textures.
+replications: 1000
+process: {name: resampled, unit: country, time: year}
+grid:
+  case:
+    saving: {file: example, y: investment, x: saving}
+    government: {file: example, y: government, x: output, log: true}
+    health: {file: oecd_health.csv, y: loghex, x: loggdp}
+    saving_unbalanced: {file: example, y: investment, x: saving, missing: [[0, 0], [6, 0], [0, 4], [10, 2]]}
+    health_unbalanced: {file: oecd_health.csv, y: loghex, x: loggdp, missing: [[0, 0], [6, 0], [0, 4], [10, 2]]}
+  terms: {constant: {}, trend: {deterministic: trend}}
+statistics: [pedroni, westerlund, guw, kao, hidden, variance_ratio, banerjee_carrion, johansen, ips, llc,
+  harris_tzavalis, fisher, cips, breitung]
+summaries:
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
