@@ -21,7 +21,7 @@ reproduce: $(READY)
 results: $(READY)
 	$(REPRODUCE) limits
 	cp $(OUT)/tables/*_moments*.csv results/tables/
-	$(REPRODUCE) $(PAPERS) literature limits calibration
+	$(REPRODUCE) $(PAPERS) literature limits calibration textures
 	$(BIN)/python scripts/publish_results.py $(OUT) results
 	$(BIN)/python benchmarks/long_run_coverage.py
 
@@ -50,7 +50,7 @@ test-cluster: $(READY)
 	$(BIN)/pytest -q -m cluster
 
 bench: $(READY)
-	cd benchmarks && for name in speed further_tests engine startup assembly; do ../$(BIN)/python $$name.py || exit 1; done
+	cd benchmarks && for name in speed robust further_tests reading engine startup assembly; do ../$(BIN)/python $$name.py || exit 1; done
 
 # Pins the newest versions that the ranges in pyproject.toml allow.
 pin:

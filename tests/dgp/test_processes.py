@@ -96,6 +96,14 @@ def test_the_one_step_burn_in_has_the_law_of_a_simulated_one(rho):
     assert_allclose(start(), start(ma=1e-12), rtol=0.06)
 
 
+def test_triangular_with_a_variance_break_and_a_factor_in_x_alone():
+    y, x, _ = drawn(PROCESSES["triangular"](units=4, periods=40, error_scale_after=3, x_loading=2), 200)
+    errors, steps = np.diff(y - x), np.diff(x)
+    assert_allclose([errors[..., :19].std(), errors[..., 19:].std()], [1, 3], rtol=0.02)
+    correlations = [np.corrcoef(part[:, 0].ravel(), part[:, 1].ravel())[0, 1] for part in (errors, steps)]
+    assert_allclose(correlations, [0, 0.8], atol=0.02)
+
+
 def test_parameters_drawn_once_are_shared_and_others_are_not():
     def intercepts(draw, key=0, **more):
         process = PROCESSES["triangular"](

@@ -31,7 +31,7 @@ COLUMNS = ["--y", "y", "--x", "x1", "--unit", "unit", "--time", "year"]
 def apply(name, data, **options):
     x = {"x": "x1"} if TESTS[name].takes_regressors else {}
     return getattr(cointsim, name)(
-        data, y="y", unit="unit", time="year", **x | {"replications": 199} | options
+        data, y="y", unit="unit", time="year", **x | {"replications": 199, "p_value": "simulated"} | options
     )
 
 
@@ -173,9 +173,9 @@ def with_common_factor(data):
     return data.assign(world=data["year"].map(common), y=data["y"] + 3 * data["year"].map(common))
 
 
-def test_a_result_points_to_the_bootstrap_when_units_are_correlated():
-    assert "bootstrap" not in str(apply("pedroni", frame()))
-    assert "p_value='bootstrap'" in str(apply("pedroni", with_common_factor(frame())))
+def test_a_result_points_to_robust_p_values_when_units_are_correlated():
+    assert "robust" not in str(apply("pedroni", frame()))
+    assert "p_value='robust'" in str(apply("pedroni", with_common_factor(frame())))
 
 
 def test_a_result_names_other_departures_that_matter_to_its_test():
@@ -185,7 +185,7 @@ def test_a_result_names_other_departures_that_matter_to_its_test():
         data.assign(y=data["y"] * np.repeat(range(1, 11), 50)),
     )
     assert len(apply("westerlund", data).notes) == 1
-    assert "Consider a test with a trend" in str(apply("pedroni", drifting))
+    assert "Use p_value='robust', or a trend" in " ".join(apply("pedroni", drifting).notes)
     assert "The series drift" not in str(apply("pedroni", drifting, deterministic="trend"))
     assert "variances differ" in " ".join(apply("kao", unequal).notes)
     assert "variances differ" not in " ".join(apply("pedroni", unequal).notes)
@@ -294,6 +294,8 @@ def test_the_command_line_gives_the_functions_result(tmp_path, capsys):
         *COLUMNS[:2],
         *COLUMNS[4:],
         *flags,
+        "--p-value",
+        "simulated",
         "--format",
         "json",
     )

@@ -3,7 +3,7 @@ description: Size on made panels.
 replications: 1000
 process: {name: triangular, units: 10, periods: 50}
 grid:
-  case:
+  panel:
     white: {}
     mild: {ma: -0.15}
     ma: {ma: -0.4}
@@ -14,4 +14,4 @@ grid:
 statistics: [pedroni, westerlund, guw, kao, hidden, variance_ratio, banerjee_carrion, johansen, ips, llc,
   harris_tzavalis, fisher, cips, breitung]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 39, joint: overall}

@@ -3,7 +3,7 @@ description: Size of the Gregory–Hansen tests on made panels.
 replications: 500
 process: {name: triangular, units: 10, periods: 50}
 grid:
-  case:
+  panel:
     white: {}
     mild: {ma: -0.15}
     ma: {ma: -0.4}
@@ -13,4 +13,4 @@ grid:
   terms: {constant: {}, trend: {shift: trend}}
 statistics: [gregory_hansen]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 39, joint: overall}

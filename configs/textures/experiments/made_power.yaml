@@ -3,7 +3,7 @@ description: Power against a root of 0.8 on white noise.
 replications: 1000
 process: {name: triangular, units: 10, periods: 50, rho: 0.8}
 grid:
-  case:
+  panel:
     white: {}
   terms: {constant: {}, trend: {deterministic: trend}}
 statistics: [pedroni, westerlund, johansen]

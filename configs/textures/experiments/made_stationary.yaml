@@ -3,7 +3,7 @@ description: Size (rho below 1) and power of Hadri's test on made panels.
 replications: 1000
 process: {name: triangular, units: 10, periods: 50, slope: 0}
 grid:
-  case:
+  panel:
     white: {}
     mild: {ma: -0.15}
     ma: {ma: -0.4}
@@ -14,4 +14,4 @@ grid:
   terms: {constant: {}, trend: {deterministic: trend}}
 statistics: [hadri]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 39, joint: overall}

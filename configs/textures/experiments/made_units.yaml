@@ -1,9 +1,9 @@
 name: textures_made_units
 description: How often some unit is named, on made panels.
-replications: 500
+replications: 400
 process: {name: triangular, units: 10, periods: 50}
 grid:
-  case:
+  panel:
     white: {}
     mild: {ma: -0.15}
     ma: {ma: -0.4}

@@ -3,7 +3,7 @@ description: Size on real textures.
 replications: 1000
 process: {name: resampled, unit: country, time: year}
 grid:
-  case:
+  panel:
     saving: {file: example, y: investment, x: saving}
     government: {file: example, y: government, x: output, log: true}
     health: {file: oecd_health.csv, y: loghex, x: loggdp}
@@ -13,4 +13,4 @@ grid:
 statistics: [pedroni, westerlund, guw, kao, hidden, variance_ratio, banerjee_carrion, johansen, ips, llc,
   harris_tzavalis, fisher, cips, breitung]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 39, joint: overall}

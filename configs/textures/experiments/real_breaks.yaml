@@ -3,7 +3,7 @@ description: Size of the Gregory–Hansen tests on real textures.
 replications: 500
 process: {name: resampled, unit: country, time: year}
 grid:
-  case:
+  panel:
     saving: {file: example, y: investment, x: saving}
     government: {file: example, y: government, x: output, log: true}
     health: {file: oecd_health.csv, y: loghex, x: loggdp}
@@ -12,4 +12,4 @@ grid:
   terms: {constant: {}, trend: {shift: trend}}
 statistics: [gregory_hansen]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust, simulated], bootstrap_draws: 39, joint: overall}

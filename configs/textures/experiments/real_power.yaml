@@ -3,7 +3,7 @@ description: Power against a root of 0.8 on real textures.
 replications: 1000
 process: {name: resampled, unit: country, time: year, rho: 0.8}
 grid:
-  case:
+  panel:
     saving: {file: example, y: investment, x: saving}
     health: {file: oecd_health.csv, y: loghex, x: loggdp}
   terms: {constant: {}, trend: {deterministic: trend}}

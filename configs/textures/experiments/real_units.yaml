@@ -1,9 +1,9 @@
 name: textures_real_units
 description: How often some unit is named, on real textures.
-replications: 500
+replications: 400
 process: {name: resampled, unit: country, time: year}
 grid:
-  case:
+  panel:
     saving: {file: example, y: investment, x: saving}
     government: {file: example, y: government, x: output, log: true}
     health: {file: oecd_health.csv, y: loghex, x: loggdp}

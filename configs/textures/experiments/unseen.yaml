@@ -1,12 +1,12 @@
 name: textures_unseen
 description: Size on textures and blocks that played no part in choosing the method.
-replications: 400
+replications: 1000
 process: {name: resampled, unit: country, time: year}
 grid:
-  case:
+  panel:
     produc: {file: produc.csv, y: gsp, x: emp, log: true, unit: state}
     parity: {file: parity.csv, y: ls, x: ld, time: time}
-    fisher: {file: fisher_gvar.csv, y: short_rate, x: inflation, time: quarter}
+    fisher: {file: fisher_gvar.csv, y: long_rate, x: inflation, time: quarter, drop_unusable: true}
     houses: {file: house_prices_us.csv, y: price, x: income, log: true, unit: state}
     saving_3: {file: example, y: investment, x: saving, block: 3}
     saving_8: {file: example, y: investment, x: saving, block: 8}
@@ -18,4 +18,4 @@ grid:
 statistics: [pedroni, westerlund, guw, kao, hidden, variance_ratio, banerjee_carrion, johansen, ips, llc,
   harris_tzavalis, fisher, cips, breitung]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust], bootstrap_draws: 39, joint: overall}

@@ -1,12 +1,12 @@
 name: textures_unseen_breaks
 description: Size of the Gregory–Hansen tests on the unseen textures and blocks.
-replications: 120
+replications: 500
 process: {name: resampled, unit: country, time: year}
 grid:
-  case:
+  panel:
     produc: {file: produc.csv, y: gsp, x: emp, log: true, unit: state}
     parity: {file: parity.csv, y: ls, x: ld, time: time}
-    fisher: {file: fisher_gvar.csv, y: short_rate, x: inflation, time: quarter}
+    fisher: {file: fisher_gvar.csv, y: long_rate, x: inflation, time: quarter, drop_unusable: true}
     houses: {file: house_prices_us.csv, y: price, x: income, log: true, unit: state}
     saving_3: {file: example, y: investment, x: saving, block: 3}
     saving_8: {file: example, y: investment, x: saving, block: 8}
@@ -17,4 +17,4 @@ grid:
   terms: {constant: {}, trend: {shift: trend}}
 statistics: [gregory_hansen]
 summaries:
-  rejection: {p_values: [robust, simulated], bootstrap_draws: 99, joint: overall}
+  rejection: {p_values: [robust], bootstrap_draws: 39, joint: overall}

@@ -12,6 +12,6 @@ x_label: rejection rate
 series_by: p_value
 band: [0, 0.1]
 panels:
-  investment on saving: {case: saving}
-  government on output: {case: government}
-  health spending on GDP: {case: health}
+  investment on saving: {panel: saving}
+  government on output: {panel: government}
+  health spending on GDP: {panel: health}

@@ -8,9 +8,9 @@ cells:
     pedroni_group_t, pedroni_group_adf, pedroni_overall, westerlund_group_t, westerlund_group_alpha,
     westerlund_panel_t, westerlund_panel_alpha, westerlund_overall, kao_adf, kao_overall, ips_t_bar,
     ips_overall]
-  case: [saving, government, health]
+  panel: [saving, government, health]
 rows: [p_value, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

@@ -6,9 +6,9 @@ cells:
   terms: [constant, trend]
   statistic: [adf_fisher, adf_normal, adf_logit, zt_fisher, zt_normal, zt_logit, za_fisher, za_normal, za_logit,
     overall]
-  case: [white, mild, ma, ar, factor, wide]
+  panel: [white, mild, ma, ar, factor, wide]
 rows: [p_value, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

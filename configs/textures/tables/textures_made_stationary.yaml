@@ -6,9 +6,9 @@ cells:
   rho: [0, 0.5, 1]
   terms: [constant, trend]
   statistic: [lm, lm_unit_variances, overall]
-  case: [white, mild, ma, ar, factor, wide]
+  panel: [white, mild, ma, ar, factor, wide]
 rows: [p_value, rho, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

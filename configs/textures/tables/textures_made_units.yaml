@@ -5,9 +5,9 @@ cells:
   p_value: [robust]
   rho: [1, 0.5]
   statistic: [pedroni_any_unit, westerlund_any_unit, ips_any_unit]
-  case: [white, mild, ma, ar, factor, wide]
+  panel: [white, mild, ma, ar, factor, wide]
 rows: [p_value, rho, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

@@ -16,9 +16,9 @@ cells:
     ips_t_bar, ips_overall, llc_t_star, llc_overall, harris_tzavalis_rho, harris_tzavalis_overall,
     fisher_chi_square, fisher_adf_fisher, fisher_adf_normal, fisher_adf_logit, fisher_overall,
     cips_cips, cips_cips_truncated, cips_overall, breitung_lambda, breitung_overall]
-  case: [saving, government, health, saving_unbalanced, health_unbalanced]
+  panel: [saving, government, health, saving_unbalanced, health_unbalanced]
 rows: [p_value, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

@@ -10,9 +10,9 @@ cells:
     westerlund_panel_t, westerlund_panel_alpha, westerlund_overall, johansen_lr_bar_r0,
     johansen_fisher_trace_r0, johansen_fisher_max_r0, johansen_lr_bar_r1, johansen_fisher_trace_r1,
     johansen_fisher_max_r1, johansen_overall]
-  case: [saving, health]
+  panel: [saving, health]
 rows: [p_value, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

@@ -7,9 +7,9 @@ cells:
   rho: [0, 0.5, 1]
   terms: [constant, trend]
   statistic: [lm, lm_unit_variances, overall]
-  case: [saving, government, health]
+  panel: [saving, government, health]
 rows: [p_value, rho, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

@@ -6,9 +6,9 @@ cells:
   p_value: [robust]
   rho: [1, 0.5]
   statistic: [pedroni_any_unit, westerlund_any_unit, ips_any_unit]
-  case: [saving, government, health]
+  panel: [saving, government, health]
 rows: [p_value, rho, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1

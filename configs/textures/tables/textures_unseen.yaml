@@ -3,7 +3,7 @@ title: Size on textures and blocks that played no part in choosing the method, i
 experiment: ../experiments/unseen.yaml
 needs: [fisher_gvar.csv, house_prices_us.csv, oecd_health.csv, parity.csv, produc.csv]
 cells:
-  p_value: [robust, simulated]
+  p_value: [robust]
   terms: [constant, trend]
   statistic: [pedroni_panel_v, pedroni_panel_rho, pedroni_panel_t, pedroni_panel_adf, pedroni_group_rho,
     pedroni_group_t, pedroni_group_adf, pedroni_overall, westerlund_group_t, westerlund_group_alpha,
@@ -16,9 +16,9 @@ cells:
     ips_t_bar, ips_overall, llc_t_star, llc_overall, harris_tzavalis_rho, harris_tzavalis_overall,
     fisher_chi_square, fisher_adf_fisher, fisher_adf_normal, fisher_adf_logit, fisher_overall,
     cips_cips, cips_cips_truncated, cips_overall, breitung_lambda, breitung_overall]
-  case: [produc, parity, fisher, houses, saving_3, saving_8, government_3, government_8, health_3, health_8]
+  panel: [produc, parity, fisher, houses, saving_3, saving_8, government_3, government_8, health_3, health_8]
 rows: [p_value, terms, statistic]
-columns: case
+columns: panel
 select: {variable: rejection}
 scale: 100
 digits: 1
