@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from cointsim._core.errors import duration, tell
 from cointsim._core.meter import meter
 from cointsim._core.panels import WIDTH, Array, Design, Panels
 from cointsim._core.threads import stop_if_asked, threads
@@ -67,12 +68,16 @@ def replicate_in_parallel(
     workers: int,
     start: int = 0,
     passes: int = 1,
+    may_show: bool = False,
 ) -> Array:
-    """Replications [start, count). `passes` is how many panels each of them evaluates."""
+    """Replications [start, count). `passes` is how many panels each of them evaluates.
+
+    Only a caller that knows no other bar is showing may show progress. The others announce a long wait.
+    """
     size = min(block_size(source.design, 4 * passes), _LARGEST_SHARE)
     starts, pending, done = iter(range(start, count, size)), deque[Future](), list[Array]()
-    began, is_long = 0.0, (count - start) * source.design.size * passes >= _LONG_WORK
-    with threads(workers) as pool, meter(f"{count - start:,} null draws", is_long, 0.0) as show:
+    began, is_told = 0.0, may_show and (count - start) * source.design.size * passes >= _LONG_WORK
+    with threads(workers) as pool, meter(f"{count - start:,} null draws", is_told, 0.0) as show:
         while True:
             for first in islice(starts, 4 * workers - len(pending)):
                 pending.append(pool.submit(replicate, source, evaluate, key, first, min(size, count - first)))
@@ -82,4 +87,8 @@ def replicate_in_parallel(
             began = began or time.monotonic()  # after the first block, which may have compiled
             if len(done) > 2 * workers:
                 share = min(len(done) * size / (count - start), 1)
-                show(share, (time.monotonic() - began) * (1 - share) / share)
+                elapsed = time.monotonic() - began
+                show(share, left := elapsed * (1 - share) / share)
+                if not is_told and elapsed > 2 and left > 10:
+                    is_told = True
+                    tell(f"Drawing {count:,} null panels; about {duration(left)} left.")

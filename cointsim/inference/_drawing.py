@@ -35,13 +35,15 @@ def null_draws(test: Test, design: Design, inference: Inference, inputs: Inputs,
 
     def bootstrap(statistic: Statistic, start: int, count: int) -> Array:
         source, evaluate = resamplers(test, observed, design, 1)[0], statistic.evaluator(design, inputs)
-        return replicate_in_parallel(source, evaluate, key, count, inputs.workers, start)
+        return replicate_in_parallel(source, evaluate, key, count, inputs.workers, start, may_show=True)
 
     def robust(statistic: Statistic, start: int, count: int) -> Array:
         source = Nulls.of(Scheme.of(test, design), observed, null_kinds(statistic, design))
         tunings.append(source.tuning)
         evaluate = source.at_both_levels(statistic.evaluator(design, inputs))
-        return replicate_in_parallel(source, evaluate, key, count, inputs.workers, start, passes=3)
+        return replicate_in_parallel(
+            source, evaluate, key, count, inputs.workers, start, passes=3, may_show=True
+        )
 
     draw = {"simulated": simulated, "bootstrap": bootstrap, "robust": robust}[inference.p_value]
     draws, units = _with_units(draw, test, design, inference.replications)

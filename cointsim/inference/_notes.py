@@ -21,12 +21,15 @@ def _robust_note(law: NullLaw) -> str:
     runs = (
         "date by date, since the changes pass as independent white noise"
         if law.tuning.run_length == 1
-        else f"afresh every {law.tuning.run_length:.1f} periods on average, to keep the serial correlation"
+        else f"afresh every {law.tuning.run_length:.1f} periods on average, to keep any serial correlation"
+    )
+    bounded = (
+        " The data revert to their mean faster than the null allows any walk to, so that was taken out first."
     )
     return (
         f"Robust p-values keep the data's drift, variances and dependence between units. They fit "
         f"autoregressions of order {law.tuning.order}, and draw the signs of the innovations {runs}."
-    )
+    ) + bounded * law.tuning.is_bounded
 
 
 def method_notes(test: Test, law: NullLaw, design: Design, inference: Inference) -> list[str]:

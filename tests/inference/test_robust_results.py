@@ -82,6 +82,14 @@ def test_the_draws_are_the_same_when_only_the_first_keep_their_units(method, mon
     assert_frame_equal(apply("pedroni", frame(), p_value=method).table, whole.table)
 
 
+@pytest.mark.parametrize("name", ["pedroni", "westerlund", "kao", "johansen"])
+def test_the_plainest_cointegration_is_found_in_a_small_panel(name):
+    data = frame(5, 30)
+    result = apply(name, data.assign(y=data["x1"] + 0.01 * noise(5, 30).ravel()))
+    assert result.overall_p_value <= 0.02 and "faster than the null allows" in " ".join(result.notes)
+    assert "faster than the null allows" not in notes(name, data)
+
+
 def test_one_statistic_is_its_own_overall_p_value_and_no_draws_give_a_bound():
     result = apply("kao", frame())
     assert result.overall_p_value == result.table["p_value"].item()

@@ -10,6 +10,8 @@ from cointsim.statistics.estimators._vecm import fit_vecm
 # A unit's ADF t ratio beyond this, which is near its 10% point, is taken in part for error correction.
 _THRESHOLD, _PER_REGRESSOR, _FOR_A_TREND = 2.6, 0.4, 0.3
 _FEWEST_PERIODS = 10
+# The least long-run over short-run variance of the changes that the null allows: about that of MA(-0.55).
+_LEAST_RATIO, _FEWEST_TO_TELL = 0.15, 20
 
 
 def _residual(target: Array, terms: int, others: Array) -> Array:
@@ -17,6 +19,38 @@ def _residual(target: Array, terms: int, others: Array) -> Array:
     columns = np.hstack([np.vander(np.linspace(-1, 1, len(target)), terms), others])
     columns = columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
     return target - columns @ np.linalg.lstsq(columns, target)[0]
+
+
+def _errors(values: Array, design: Design, terms: int) -> list[Array]:
+    spans = (slice(*span) for span in design.spans)
+    return [
+        _residual(unit[0, span], terms, unit[1:, span].T) for unit, span in zip(values, spans, strict=True)
+    ]
+
+
+def is_beyond_the_null(panel: Panels, design: Design, terms: int) -> bool:
+    """Whether the residuals stay closer to zero than any walk that the null allows, on average over units.
+
+    White noise is the limit of walks whose changes all but undo each other. With no bound on that, the
+    null panels would copy the plainest cointegration, and it would not be found.
+    """
+    if np.median(design.lengths) < _FEWEST_TO_TELL:
+        return False
+    spreads = [
+        np.mean(e**2) / np.mean(np.diff(e) ** 2) for e in _errors(panel.values[0, ..., 0], design, terms)
+    ]
+    walk = design.lengths.mean() / ((2, 6, 15)[terms] + 3 * design.regressors)  # about T E∫Q²
+    luck = np.exp(-1.4 / np.sqrt(design.units))  # two standard deviations of its logarithm
+    return bool(np.mean(spreads) < (1 - _LEAST_RATIO) / 2 + _LEAST_RATIO * walk * luck)
+
+
+def as_a_walk(panel: Panels, design: Design, terms: int) -> Panels:
+    """The panel with each unit's residual replaced by the sum of its first-order innovations."""
+    values = panel.values[0, ..., 0].copy()
+    for unit, error, (first, stop) in zip(values, _errors(values, design, terms), design.spans, strict=True):
+        slope = error[:-1] @ np.diff(error) / (error[:-1] @ error[:-1])
+        unit[0, first + 1 : stop] -= slope * np.cumsum(error[:-1])
+    return Panels.of_one(values, panel.factors[0, ..., 0])
 
 
 def without_error_correction(panel: Panels, design: Design, terms: int, order: int) -> Panels | None:
@@ -27,10 +61,9 @@ def without_error_correction(panel: Panels, design: Design, terms: int, order: i
     """
     values, is_changed = panel.values[0, ..., 0].copy(), False
     threshold = _THRESHOLD + _PER_REGRESSOR * design.regressors + _FOR_A_TREND * (terms == 2)
-    for unit, (first, stop) in zip(values, design.spans, strict=True):
+    for unit, error, (first, stop) in zip(values, _errors(values, design, terms), design.spans, strict=True):
         if stop - first < _FEWEST_PERIODS + 2 * order:
             continue
-        error = _residual(unit[0, first:stop], terms, unit[1:, first:stop].T)
         change = np.diff(error)
         lagged = np.column_stack([change[order - k : -k] for k in range(1, order + 1)])
         level, move = _residual(np.column_stack([error[order:-1], change[order:]]), 0, lagged).T

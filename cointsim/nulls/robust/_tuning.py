@@ -11,6 +11,7 @@ from cointsim.nulls.robust._changes import Changes
 _LAGS = 4
 _ROOTS = np.linspace(0.7, 1 - 1e-9, 13)[:, None, None]  # of error correction that is not held against a panel
 _TRUSTED, _DOUBTED = 0.1, 0.01  # the p-values of the check between which the runs lengthen
+_TOO_FEW_TO_SHOW = (100, 300)  # observations; with fewer, passing that check shows less
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Tuning:
     order: int  # of the autoregressions
     held: Integers  # (units, variables): dummies, which keep their values
     common: Integers  # (variables,): regressors that are the same in all units, and stay so
+    is_bounded: bool = False  # the data revert faster than the null allows, and that was taken out first
 
 
 def tune(levels: Array, design: Design) -> Tuning:
@@ -32,7 +34,8 @@ def tune(levels: Array, design: Design) -> Tuning:
     periods = float(np.median(design.lengths))
     changes = Changes.of(levels, design.span_array(), max(min(_LAGS, int(design.lengths.min()) - 3), 1))
     p_value = max(_whiteness(changes, free), _DOUBTED)
-    doubt = float(np.clip(np.log(_TRUSTED / p_value) / np.log(_TRUSTED / _DOUBTED), 0, 1))
+    doubt = max(np.log(_TRUSTED / p_value) / np.log(_TRUSTED / _DOUBTED), 0.0)
+    doubt = float(max(doubt, np.interp(design.lengths.sum(), _TOO_FEW_TO_SHOW, (0.6, 0))))
     # The corrected bootstrap's bias falls with the square of the run length, which gives a fifth root.
     longest = min(float(design.lengths.sum()) ** 0.2, periods / 4)
     order = max(int(periods ** (1 / 3)) - 1, 1) if doubt > 0.5 else 1

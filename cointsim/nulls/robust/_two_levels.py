@@ -5,7 +5,7 @@ second level differs from the first as the first differs from the truth, which m
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from cointsim._core.errors import InputError
 from cointsim._core.panels import Array, Design, Integers, Panels
 from cointsim.dgp._streams import Streams
 from cointsim.nulls._joint import WithUnits
-from cointsim.nulls.robust._imposing import Relations, without_error_correction
+from cointsim.nulls.robust._imposing import Relations, as_a_walk, is_beyond_the_null, without_error_correction
 from cointsim.nulls.robust._model import runs_of_signs
 from cointsim.nulls.robust._tuning import Tuning, tune
 from cointsim.nulls.robust._wild import Wild
@@ -67,9 +67,12 @@ class Nulls:
         panel = Panels(np.nan_to_num(panel.values), panel.factors)
         relations = {rank: Relations.of(panel, design, rank, terms) for rank in ranks if rank}
         wilds, for_units = {}, None
+        if is_bounded := 0 in ranks and is_beyond_the_null(panel, design, terms):
+            panel = as_a_walk(panel, design, terms)
         for rank in ranks:
             walks = relations[rank].walks if rank else panel
-            wilds[rank] = Wild.of(walks, design, tune(walks.values, design), keeps_drift=terms == 2)
+            tuning = replace(tune(walks.values, design), is_bounded=is_bounded)
+            wilds[rank] = Wild.of(walks, design, tuning, keeps_drift=terms == 2)
         if _UNIT in kinds and (
             freed := without_error_correction(panel, design, terms, wilds[0].tuning.order)
         ):
