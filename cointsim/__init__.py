@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cointsim.inference._result import Result
     from cointsim.panels._example import example_panel
     from cointsim.panels._frame import read_panel
+    from cointsim.report._analysis import analyse, analyze
     from cointsim.simulate.execution._engine import run
     from cointsim.simulate.store._surface import ExtrapolationWarning, Surface, surface
 
@@ -30,6 +31,8 @@ __all__ = [
     "RunError",
     "StoreError",
     "Surface",
+    "analyse",
+    "analyze",
     "critical_values",
     "example_panel",
     "long_run",
@@ -46,6 +49,7 @@ _HOMES = {
     "long_run": "inference._long_run",
     "read_panel": "panels._frame",
     "run": "simulate.execution._engine",
+    **dict.fromkeys(("analyse", "analyze"), "report._analysis"),
     **dict.fromkeys(("ExtrapolationWarning", "Surface", "surface"), "simulate.store._surface"),
 }
 

@@ -133,3 +133,13 @@ def with_flags(groups: Mapping[str, list[Declared]], command: Callable) -> Calla
     parameters = [*own, *(flag.parameter(group) for flag, group in flags.items())]
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return call
+
+
+def words_of(keywords: Mapping[str, Any]) -> Iterator[str]:
+    """The flags that would give these keywords."""
+    for name, value in keywords.items():
+        yield "--log-column" if name == "log" and value is not True else f"--{name.replace('_', '-')}"
+        if isinstance(value, dict):
+            yield from (f"{column}={cell}" for column, cell in value.items())
+        elif value is not True:
+            yield from value if isinstance(value, list) else [value]

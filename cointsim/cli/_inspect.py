@@ -65,6 +65,7 @@ def _variable_lines(found: Any) -> Iterator[str]:
 
 def _command(files: list[str], keywords: dict[str, Any]) -> str:
     """The sample is put through the test's own checks, with more options after each refusal."""
+    from cointsim.cli._flags import words_of
     from cointsim.inference._sample import checked_sample
     from cointsim.panels._flaws import UnusableUnitsError
     from cointsim.panels._names import typed
@@ -74,7 +75,7 @@ def _command(files: list[str], keywords: dict[str, Any]) -> str:
     for _ in range(_MOST_TRIES):
         try:
             checked_sample(TESTS[test], data_of(files), keywords)
-            return typed("cointsim", "test", test, *files, *_words(keywords))
+            return typed("cointsim", "test", test, *files, *words_of(keywords))
         except InputError as error:
             if isinstance(error, RepeatedRowsError) and error.where:
                 keywords = keywords | _narrowed(keywords, error.where, error.variable)
@@ -88,7 +89,7 @@ def _command(files: list[str], keywords: dict[str, Any]) -> str:
                 problem = str(error)
                 break
         problem = "its rows repeat in too many ways."
-    raise PanelError(f"No command was found for {typed(*_words(keywords))}: {problem}")
+    raise PanelError(f"No command was found for {typed(*words_of(keywords))}: {problem}")
 
 
 def _narrowed(keywords: dict[str, Any], where: dict[str, str], variable: str | None) -> dict[str, Any]:
@@ -102,12 +103,3 @@ def _narrowed(keywords: dict[str, Any], where: dict[str, str], variable: str | N
     if keywords["y"] == variable:
         return {"y": longer}
     return {"x": [longer if name == variable else name for name in as_list(keywords["x"])]}
-
-
-def _words(keywords: dict[str, Any]) -> Iterator[str]:
-    for name, value in keywords.items():
-        yield "--log-column" if name == "log" and value is not True else f"--{name.replace('_', '-')}"
-        if isinstance(value, dict):
-            yield from (f"{column}={cell}" for column, cell in value.items())
-        elif value is not True:
-            yield from value if isinstance(value, list) else [value]

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from cointsim._core.errors import InputError, suggest
-from cointsim.cli import _inspect, _long_run
+from cointsim.cli import _analyse, _inspect, _long_run
 from cointsim.cli._tests import option_groups
 from cointsim.statistics._catalogue import TESTS
 
 # Each module has its `HELP`, its `option_groups` and its `run`.
-FILE_COMMANDS: dict[str, Any] = {"inspect": _inspect, "long-run": _long_run}
+FILE_COMMANDS: dict[str, Any] = {"analyse": _analyse, "inspect": _inspect, "long-run": _long_run}
 _OWN_WORDS = {"test": 3, "critical-values": 2}  # the command, the test and any file
 _HELP = ("-h", "--help")
 
@@ -17,6 +17,7 @@ _HELP = ("-h", "--help")
 def arranged(words: list[str]) -> tuple[list[str], str | None]:
     """The words with the test's name straight after its command, and that test."""
     words = words[1:] if words[:1] == ["--"] else words
+    words = ["analyse", *words[1:]] if words[:1] == ["analyze"] else words
     if words and words[0] in FILE_COMMANDS and not any(word.startswith("-") for word in words[1:2]):
         return spread(words, _flags_in(FILE_COMMANDS[words[0]].option_groups().values())), None
     if not words or words[0] not in _OWN_WORDS or (place := _place_of_test(words)) is None:

@@ -95,6 +95,14 @@ class Resampled(_Source, Process):
             raise ValueError("each unit needs two dates, and some unit the first date and some the last")
         return self
 
+    @classmethod
+    def like(cls, levels: Array, spans: tuple[tuple[int, int], ...], rho: float) -> Self:
+        """Of a panel that is already read and checked. With no file, it cannot be a cell of a store."""
+        units, _, periods = levels.shape
+        return cls.model_construct(
+            y="", file="", checksum="", units=units, periods=periods, rho=rho, levels=levels, spans=spans
+        )
+
     @cached_property
     def design(self) -> Design:
         """The file's own spans, unless other `periods` or `missing` dates are asked for."""

@@ -11,6 +11,7 @@ from cointsim._core.panels import Array
 from cointsim.inference._degeneracy import check_unit_fits
 from cointsim.inference._notes import assumption_notes, method_notes
 from cointsim.inference._null_law import NullLaw, null_law
+from cointsim.inference._power import Subject
 from cointsim.inference._result import Result
 from cointsim.inference._sample import Sample, checked_sample
 from cointsim.inference._series_notes import series_notes
@@ -65,6 +66,7 @@ def _result(name: str, sample: Sample) -> Result:
             *assumption_notes(test, panels, design, inference),
         ),
         _law=law,
+        _subject=Subject(test, panel, inference),
     )
 
 

@@ -1,6 +1,7 @@
 """The long-run relation of a panel: read, estimate, check the assumptions, result."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -11,12 +12,14 @@ from threadpoolctl import threadpool_limits
 from cointsim._core.errors import PanelError
 from cointsim._core.options import Help, Options, Probability, Real
 from cointsim._core.panels import Design
+from cointsim.inference._long_run_flaws import estimator_flaws
 from cointsim.inference._long_run_notes import failed_assumptions
 from cointsim.inference._long_run_result import LongRunResult
 from cointsim.inference._options import parse_keywords
+from cointsim.inference._sample import _SAMPLE_OPTIONS
 from cointsim.nulls._gaussian import Inputs
 from cointsim.panels._options import Reading, Variables
-from cointsim.panels._panel import Panel, load_panel
+from cointsim.panels._panel import Panel, read
 from cointsim.statistics.estimators._base import Estimates
 from cointsim.statistics.estimators._methods import TITLES, Estimator, Method
 
@@ -67,10 +70,9 @@ def long_run(
 
 def estimate_long_run(data: Any, keywords: Mapping[str, Any]) -> LongRunResult:
     names, reading, estimator, intervals = parse_keywords(keywords, Variables, Reading, Estimator, Intervals)
-    x = () if names.x is None else [names.x] if isinstance(names.x, str | int) else list(names.x)
-    panel = load_panel(data, **names.model_dump() | reading.model_dump() | {"x": x})
-    design = Design(panel.spans, len(x))
     with np.errstate(all="ignore"), threadpool_limits(1, "blas"):
+        panel = read(data, names, reading, judge=partial(estimator_flaws, estimator))
+        design = Design(panel.spans, len(names.regressors))
         units = estimator.units(panel.values, design, panel.units)
         found = estimator.estimate(units, panel.variables)
         table = estimates_table(found, panel.variables[1:], intervals)
@@ -82,10 +84,17 @@ def estimate_long_run(data: Any, keywords: Mapping[str, Any]) -> LongRunResult:
         variables=panel.variables,
         table=table,
         units=_units(panel, found),
+        left_out=dict(panel.left_out),
         details=means | found.details,
-        options=estimator.in_force() | intervals.model_dump() | {"log": reading.log},
+        options=estimator.in_force() | intervals.model_dump() | sample_options(reading),
         notes=(*(f"{note}." for note in panel.notes), *_method_notes(found), *found.notes, *doubts.values()),
+        _doubts=doubts,
     )
+
+
+def sample_options(reading: Reading) -> dict[str, Any]:
+    """As a test's result reports them."""
+    return {"log": reading.log} | reading.model_dump(include=_SAMPLE_OPTIONS, exclude_defaults=True)
 
 
 def estimates_table(found: Estimates, regressors: Sequence[str], intervals: Intervals) -> pd.DataFrame:

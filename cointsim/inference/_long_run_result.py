@@ -4,11 +4,14 @@ import html
 import json
 import textwrap
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from cointsim._core import text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -18,6 +21,7 @@ class LongRunResult:
     table: a row a regressor, with `estimate`, `se`, `low`, `high` and `p_value`; for fmols and dols also
         Pedroni's `group_t`.
     units: a row a unit, with its sample and its own slopes, as `slope_` and the regressor's name.
+    left_out: the units of the data that were not used, each with the reason.
     details: figures for the whole panel, such as the pooled mean group's speed of `adjustment`.
     """
 
@@ -26,9 +30,17 @@ class LongRunResult:
     variables: tuple[str, ...]
     table: pd.DataFrame
     units: pd.DataFrame
+    left_out: dict[str, str]
     details: dict[str, float]
     options: dict[str, Any]
     notes: tuple[str, ...]
+    _doubts: dict[str, str]  # the notes that are warnings, by the assumption that fails
+
+    def plot(self) -> "Figure":
+        """A matplotlib forest plot: each unit's slopes, and below them the panel's with their intervals."""
+        from cointsim.inference._plots import draw_forest
+
+        return draw_forest(self.title, self.table, self.units, self.options)
 
     def summary(self, units: bool = True) -> str:
         """The result as plain text, with or without the table by unit."""
@@ -47,7 +59,8 @@ class LongRunResult:
 
     def to_json(self) -> str:
         content = {
-            name: getattr(self, name) for name in ("method", "variables", "options", "notes", "details")
+            name: getattr(self, name)
+            for name in ("method", "variables", "options", "notes", "details", "left_out")
         }
         tables = {name: getattr(self, name).reset_index().to_dict("records") for name in ("table", "units")}
         return json.dumps(content | tables, indent=2)

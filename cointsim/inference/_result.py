@@ -5,7 +5,7 @@ import json
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,6 +13,10 @@ from cointsim._core import text
 from cointsim._core.options import parse
 from cointsim.inference._null_law import NullLaw
 from cointsim.inference._options import LEVELS, AtLevels
+from cointsim.inference._power import PANELS, Power, Subject, power_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _HEADINGS = {
     "p_value": "p-value",
@@ -54,10 +58,26 @@ class Result:
     options: dict[str, Any]
     notes: tuple[str, ...]
     _law: NullLaw
+    _subject: Subject
 
     def critical_values(self, levels: float | Sequence[float] = LEVELS) -> pd.DataFrame:
         """Critical values from the same draws as the p-values, laid out as by `cointsim.critical_values`."""
         return self._law.critical_values(parse(AtLevels, {"levels": levels}).levels)
+
+    def power(self, half_life: float, *, panels: int = PANELS) -> Power:
+        """How often the overall p-value would reject, were deviations to halve in `half_life` periods.
+
+        The test, with its options, level and kind of p-value, is applied to `panels` panels made from this
+        one's own changes. In each unit they have a root of 0.5^(1/half_life). The answer has the share
+        as `value`, and its Monte Carlo standard error as `se`.
+        """
+        return power_of(self._subject, half_life, panels)
+
+    def plot(self) -> "Figure":
+        """A matplotlib figure of each statistic against its null draws, and of the units' own values."""
+        from cointsim.inference._plots import draw_test
+
+        return draw_test(self.title, self.table, self.units, self._law, self._subject)
 
     def summary(self, units: bool = True) -> str:
         """The result as plain text, with or without the table by unit."""

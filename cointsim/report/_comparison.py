@@ -20,6 +20,21 @@ class Agreement:
     within_either: int | None  # within the errors or within the table's tolerance, if it has one
 
 
+@dataclass(frozen=True)
+class Match:
+    """Of a table computed from data. It has no sampling error, so it is judged by the printed digits."""
+
+    cells: int
+    computed: int
+    equal: int
+    largest: float  # of the differences
+
+    def __str__(self) -> str:
+        rest = f"; the others differ by at most {self.largest:.2g}" if self.equal < self.computed else ""
+        computed = f"{self.computed} of {self.cells} printed figures computed"
+        return f"{computed}, {self.equal} equal to the last digit{rest}"
+
+
 def printed_cells(name: str) -> pd.DataFrame:
     """As text, because the number of decimals gives the rounding."""
     path = packaged("published") / f"{name}.csv"
@@ -46,10 +61,32 @@ def z_score(estimate: Estimate, printed: str, table: Table) -> float:
     return (estimate.value - theirs) / math.sqrt(variance)
 
 
+def differences(frame: pd.DataFrame) -> pd.Series:
+    return frame["value"] - pd.to_numeric(frame["published"], errors="coerce")
+
+
+def decimals(frame: pd.DataFrame) -> pd.Series:
+    return frame["published"].map(lambda printed: len(printed.partition(".")[2]))
+
+
+def disagreements(frame: pd.DataFrame, table: Table) -> pd.Series:
+    if table.data:
+        return differences(frame).abs() > 0.5 * 10.0 ** -decimals(frame) + 1e-12
+    return frame["z"].abs() > BEYOND
+
+
+def match(frame: pd.DataFrame, table: Table) -> Match | None:
+    cells = int(pd.to_numeric(frame["published"], errors="coerce").count())
+    if not (table.data and cells):
+        return None
+    gaps = differences(frame).abs().dropna()
+    return Match(cells, len(gaps), len(gaps) - int(disagreements(frame, table).sum()), float(gaps.max()))
+
+
 def agreement(frame: pd.DataFrame, table: Table) -> Agreement | None:
-    """Over every printed number. One that we could not compute counts against us."""
+    """Of a simulated table, over every printed number. One that we could not compute counts against us."""
     printed = pd.to_numeric(frame["published"], errors="coerce")
-    if not printed.notna().any():
+    if table.data or not printed.notna().any():
         return None
     close = frame["z"].abs() <= BEYOND
     tolerance = table.published.tolerance if table.published else None

@@ -81,6 +81,9 @@ class Table(Reading):
     omit: tuple[Annotated[dict[str, Labels], Field(min_length=1)], ...] = ()  # each a block of crossed cells
     rows: Annotated[Names, Field(min_length=1)]
     columns: Annotated[Names, Field(min_length=1)]
+    headings: dict[str, str] = Field(default_factory=dict)  # key: how it is shown above its rows
+    # key: how each of its values is shown, under any wider heads; or one pattern for all, such as "N = {}"
+    labels: dict[str, str | dict[Any, Annotated[Names, Field(min_length=1)]]] = Field(default_factory=dict)
     digits: Annotated[Whole, Field(le=12)] = 3
     scale: Real = 1.0
     average_over: str | None = None  # draws of unit parameters, of which the paper used one
@@ -94,11 +97,21 @@ class Table(Reading):
             raise ValueError("a table needs either an experiment, or data and runs")
         if self.cells is None and self.published is None:
             raise ValueError("a table that is not in print needs cells")
+        for key in (self.headings.keys() | self.labels.keys()) - {*self.rows, *self.columns}:
+            raise ValueError(f"'{key}' has a heading or labels, but is not among rows or columns")
         return self
 
     @property
     def name(self) -> str:
         return self.table
+
+    def shown_as(self, key: str, value: str) -> tuple[str, ...]:
+        """With as many levels for every value of a key."""
+        labels = self.labels.get(key, {})
+        if isinstance(labels, str):
+            return (labels.replace("{}", value),)
+        own = {str(name): shown for name, shown in labels.items()}.get(value, (value,))
+        return ("",) * (max(map(len, labels.values()), default=1) - len(own)) + own
 
 
 class Figure(Reading):

@@ -10,11 +10,11 @@ import xarray as xr
 
 from cointsim._core.errors import InputError, located, tell
 from cointsim.dgp._resampled import located_file
-from cointsim.report._comparison import Agreement, agreement
+from cointsim.report._comparison import agreement, match
 from cointsim.report._empirical import Application, find_data
 from cointsim.report._figures import draw_figure
-from cointsim.report._layouts import Figure, Layout, Reading, Table, load_layout
-from cointsim.report._page import write_page
+from cointsim.report._layouts import DataFile, Figure, Layout, Reading, Table, load_layout
+from cointsim.report._page import Part, write_page
 from cointsim.report._picking import Picker
 from cointsim.report._tables import Filled, cell_keys, fill, write_table
 from cointsim.simulate.config._experiment import Experiment, load_experiment
@@ -30,28 +30,28 @@ class Plan:
     overrides: Mapping[str, Any]
 
 
-def _readings(layout: Layout) -> dict[str, Reading]:
+def readings(layout: Layout) -> dict[str, Reading]:
     others = layout.alternatives if isinstance(layout, Table) else {}
     return {layout.name: layout} | {
         f"{layout.name}_{name}": layout.varied(other) for name, other in others.items()
     }
 
 
-def _experiment_path(layout_path: Path, reading: Reading) -> Path:
+def experiment_path(layout_path: Path, reading: Reading) -> Path:
     return (layout_path.parent / (reading.experiment or "")).resolve()
 
 
 def _lacking(path: Path, layout: Layout, data: Path | None) -> list[str]:
-    folders = data, _experiment_path(path, layout).parent
+    folders = data, experiment_path(path, layout).parent
     return [name for name in layout.needs if not Path(located_file(name, folders)).is_file()]
 
 
 def plan(paths: list[Path], overrides: Mapping[str, Any], data: Path | None = None) -> Plan:
     layouts = {path: load_layout(path) for path in paths}
     needed = dict.fromkeys(
-        _experiment_path(path, reading)
+        experiment_path(path, reading)
         for path, layout in layouts.items()
-        for reading in _readings(layout).values()
+        for reading in readings(layout).values()
         if reading.experiment and not _lacking(path, layout, data)
     )
     return Plan(layouts, {path: load_experiment(path, overrides, data=data) for path in needed}, overrides)
@@ -59,30 +59,41 @@ def plan(paths: list[Path], overrides: Mapping[str, Any], data: Path | None = No
 
 def _simulated(path: Path, table: Table, datasets: Mapping[Path, xr.Dataset]) -> Iterator[Filled]:
     cells = cell_keys(table, True, {})
-    for name, reading in _readings(table).items():
-        dataset = datasets[_experiment_path(path, reading)]
+    for name, reading in readings(table).items():
+        dataset = datasets[experiment_path(path, reading)]
         frame = fill(table, reading, cells, partial(Picker(dataset).pick, average_over=table.average_over))
-        draws = (
-            f" for each of {dataset.sizes[table.average_over]} draws of the unit parameters"
-            if table.average_over
-            else ""
-        )
-        source = f"{int(dataset['replications'].min()):,} replications{draws}, seed {dataset.attrs['seed']}."
-        yield Filled(table, name, reading, frame, source)
+        yield Filled(table, name, reading, frame, simulated_source(table, dataset))
+
+
+def simulated_source(table: Table, dataset: xr.Dataset) -> str:
+    draws = (
+        f" for each of {dataset.sizes[table.average_over]} draws of the unit parameters"
+        if table.average_over
+        else ""
+    )
+    return f"{int(dataset['replications'].min()):,} replications{draws}, seed {dataset.attrs['seed']}."
+
+
+def data_source(table: Table, spec: DataFile) -> str:
+    data = spec.label or spec.file
+    return (
+        f"Data: {data}." if spec.original or not table.published else f"OTHER DATA, not the paper's: {data}."
+    )
 
 
 def _empirical(table: Table, found: tuple, settings: Mapping[str, Any]) -> Filled:
-    spec, data_source = found
-    application = Application.on(table, spec, data_source, settings)
+    spec, data = found
+    application = Application.on(table, spec, data, settings)
     cells = cell_keys(table, spec.original, {"$units": application.units, "$panels": application.panels})
-    data = spec.label or spec.file
-    source = (
-        f"Data: {data}." if spec.original or not table.published else f"OTHER DATA, not the paper's: {data}."
+    return Filled(
+        table, table.name, table, fill(table, table, cells, application.pick), data_source(table, spec)
     )
-    return Filled(table, table.name, table, fill(table, table, cells, application.pick), source)
 
 
-def _summary(name: str, agreed: Agreement | None, fitted: bool) -> str:
+def _summary(table: Filled) -> str:
+    name, agreed, fitted = table.name, agreement(table.frame, table.layout), table.reading.fitted
+    if matched := match(table.frame, table.layout):
+        return f"{name}: {matched}"
     if agreed is None:
         return f"{name}: written, not compared with print"
     share = agreed.within_errors / agreed.cells
@@ -100,20 +111,20 @@ def reproduce(work: Plan, runner: Runner, data: Path | None) -> Iterator[str]:
     if data is not None and not data.is_dir():
         raise InputError(f"--data: {data} is not a folder.")
     datasets: dict[Path, xr.Dataset] = {}
-    tables, figures, skipped = [], {}, []
+    parts, skipped = list[Part](), []
     for path, layout in work.layouts.items():
         if lacking := _lacking(path, layout, data):
             yield f"{layout.name}: skipped; give --data a folder with {', '.join(lacking)}"
             continue
-        for reading in _readings(layout).values():
-            if reading.experiment and (source := _experiment_path(path, reading)) not in datasets:
+        for reading in readings(layout).values():
+            if reading.experiment and (source := experiment_path(path, reading)) not in datasets:
                 datasets[source] = runner.run(work.experiments[source])
         filled = []
         with located(str(path), InputError):
             if isinstance(layout, Figure):
                 file = runner.out / "figures" / f"{layout.name}.png"
-                draw_figure(layout, datasets[_experiment_path(path, layout)], file)
-                figures[file] = layout.title
+                draw_figure(layout, datasets[experiment_path(path, layout)], file)
+                parts.append(Part(path, layout, figure=file))
             elif layout.experiment:
                 filled = list(_simulated(path, layout, datasets))
             elif found := find_data(layout, [folder for folder in (data, path.parent) if folder]):
@@ -124,11 +135,9 @@ def reproduce(work: Plan, runner: Runner, data: Path | None) -> Iterator[str]:
                 tell(skipped[-1])
             for table in filled:
                 write_table(table, runner.out / "tables")
-        tables += filled
-        yield from (
-            _summary(table.name, agreement(table.frame, table.layout), table.reading.fitted)
-            for table in filled
-        )
+        if filled:
+            parts.append(Part(path, layout, tuple(filled)))
+        yield from map(_summary, filled)
     runner.out.mkdir(parents=True, exist_ok=True)
-    write_page(runner.out / "report.html", tables, figures, skipped)
+    write_page(runner.out / "report.html", parts, skipped)
     yield f"Report: {runner.out / 'report.html'}"

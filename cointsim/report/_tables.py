@@ -13,6 +13,7 @@ from cointsim._core import text
 from cointsim._core.errors import ConfigError
 from cointsim._core.options import choose
 from cointsim.report._comparison import printed_cells, z_score
+from cointsim.report._latex import fitted_table
 from cointsim.report._layouts import Reading, Table
 from cointsim.report._picking import Estimate
 
@@ -51,8 +52,17 @@ class Filled:
                 for axis, keys in zip(axes, (rows, columns), strict=True)
             )
         ] = cells
-        index, heads = (axis if axis.nlevels > 1 else axis.get_level_values(0) for axis in axes)
-        return pd.DataFrame(grid, index, heads)
+        return pd.DataFrame(grid, *map(self._labelled, axes))
+
+    def _labelled(self, axis: pd.MultiIndex) -> pd.Index:
+        shown = [list(map(self.layout.shown_as, axis.names, values)) for values in axis]
+        names = [
+            name
+            for key, levels in zip(axis.names, shown[0], strict=True)
+            for name in (*[""] * (len(levels) - 1), self.layout.headings.get(key, key))
+        ]
+        labels = pd.MultiIndex.from_tuples([sum(parts, ()) for parts in shown], names=names)
+        return labels if labels.nlevels > 1 else labels.get_level_values(0)
 
     def shown(self) -> pd.Series:
         """Our values, to as many decimals as the print has."""
@@ -115,15 +125,28 @@ def fill(
 
 
 def write_table(filled: Filled, folder: Path) -> None:
-    wide, title, caption = filled.wide(filled.shown()), filled.layout.title, filled.caption
     rounded = filled.frame.assign(
         **{key: filled.frame[key].map(lambda x: float(f"{x:.9g}")) for key in ("value", "se")}
     )
-    contents = {
-        "csv": text.as_csv(rounded.round({"z": 3})),
-        "md": f"# {text.markdown_text(title)}\n\n{text.as_markdown(wide)}\n\n{text.markdown_text(caption)}\n",
-        "tex": text.latex_table(title, wide, caption),
-    }
-    folder.mkdir(parents=True, exist_ok=True)
-    for suffix, content in contents.items():
-        (folder / f"{filled.name}.{suffix}").write_text(content, encoding="utf-8", newline="\n")
+    write_typeset(filled, folder)
+    _write(folder / f"{filled.name}.csv", text.as_csv(rounded.round({"z": 3})))
+
+
+def write_typeset(filled: Filled, folder: Path) -> None:
+    wide, title, caption = filled.wide(filled.shown()), filled.layout.title, filled.caption
+    latex = fitted_table(title, wide, caption)
+    if wide.columns.nlevels > 1:
+        wide.columns = pd.Index([", ".join(filter(None, head)) for head in wide.columns])
+    # Levels may share a blank name, which a frame's columns cannot.
+    names = [name or " " * (k + 1) for k, name in enumerate(wide.index.names)]
+    table = text.as_markdown(wide.rename_axis(index=names))
+    _write(
+        folder / f"{filled.name}.md",
+        f"# {text.markdown_text(title)}\n\n{table}\n\n{text.markdown_text(caption)}\n",
+    )
+    _write(folder / f"{filled.name}.tex", latex)
+
+
+def _write(path: Path, content: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(content, encoding="utf-8", newline="\n")

@@ -7,6 +7,12 @@ fitted: true
 note: The text gives no a1, lags or bandwidth. This is a1 = 0, no lags and no kernel correction.
 rows: [shift_model, unit_test, pooling, T]
 columns: [quantity, N]
+headings: {shift_model: Shift, unit_test: Test, pooling: Pooling}
+labels:
+  unit_test: {adf: ADF*, za: Za*, pedroni: Pedroni}
+  pooling: {fisher: P, normal: Z, logit: L, panel_t: panel t, group_t: group t}
+  quantity: {size: Size, power: Power, adjusted_power: Size-adjusted power}
+  N: N = {}
 select:
   variable: rejection
   statistic: breaks_${unit_test}_$pooling

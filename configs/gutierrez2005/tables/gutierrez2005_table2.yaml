@@ -7,6 +7,13 @@ fitted: true
 note: The text gives no a1, lags or bandwidth. This is a1 = 0, no lags and no kernel correction.
 rows: [shift_model, unit_test, pooling, T]
 columns: [N, break_fraction, quantity]
+headings: {shift_model: Shift, unit_test: Test, pooling: Pooling}
+labels:
+  unit_test: {adf: ADF*, za: Za*, pedroni: Pedroni}
+  pooling: {fisher: P, normal: Z, logit: L, panel_t: panel t, group_t: group t}
+  N: N = {}
+  break_fraction: Break at {}
+  quantity: {power: Power, adjusted_power: Adjusted}
 select:
   variable: rejection
   statistic: breaks_${unit_test}_$pooling

@@ -32,6 +32,16 @@ runs:
   regime: {<<: *breaks, shift: regime}
 rows: [shift_model, unit_test, pooling]
 columns: [quantity]
+headings: {shift_model: Shift, unit_test: Test, pooling: Pooling}
+labels:
+  unit_test: {adf: ADF*, zt: Zt*, za: Za*, pedroni: Pedroni}
+  pooling: {fisher: P, normal: Z, logit: L, panel_t: panel t, group_t: group t}
+  quantity:
+    statistic: Statistic
+    bootstrap_cv1: [Bootstrap critical values, 1%]
+    bootstrap_cv2.5: [Bootstrap critical values, 2.5%]
+    bootstrap_cv5: [Bootstrap critical values, 5%]
+    bootstrap_cv10: [Bootstrap critical values, 10%]
 select: {run: $shift_model, statistic: "${unit_test}_$pooling"}
 keys:
   unit_test:

@@ -5,6 +5,14 @@ published: {replications: 1e6}
 note: m regressors come with m + 1 common factors.
 rows: [model, regressors]
 columns: [quantity]
+headings: {model: Model, regressors: m}
+labels:
+  quantity:
+    cv10: [Critical values, 10%]
+    cv5: [Critical values, 5%]
+    cv1: [Critical values, 1%]
+    mean: [Moments, Mean]
+    variance: [Moments, Variance]
 select: {statistic: t, variable: $quantity}
 keys:
   quantity:

@@ -27,6 +27,10 @@ runs:
   of_observed: {test: ips, factors_of: observed, lags: bic, p_value: asymptotic}
 rows: [factor]
 columns: [quantity]
+headings: {factor: Factor}
+labels:
+  factor: {component1: Component 1, component2: Component 2, component3: Component 3, us_money: US money, us_income: US income}
+  quantity: {ar: AR, se: SE, adf: ADF}
 digits: 2
 keys:
   factor:

@@ -5,6 +5,10 @@ published: {replications: 10_000}
 note: m regressors come with m + 1 common factors.
 rows: [model, N]
 columns: [regressors, quantity]
+headings: {model: Model}
+labels:
+  regressors: m = {}
+  quantity: {cv10: 10%, cv5: 5%, cv1: 1%}
 select: {statistic: wald, variable: quantile, units: $N}
 keys:
   quantity:

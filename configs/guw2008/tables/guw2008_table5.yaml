@@ -10,6 +10,22 @@ note: >
   levels in that correction, and only the t tests take leads.
 rows: [quantity, ar_case, N, T]
 columns: [statistic]
+headings: {quantity: "", ar_case: AR case}
+labels:
+  quantity: {size: Size, adjusted_power: Power}
+  statistic:
+    unit_t_observed: [This study, Unit t, obs.]
+    unit_t_averages: [This study, Unit t, avg.]
+    unit_wald_observed: [This study, Unit Wald, obs.]
+    unit_wald_averages: [This study, Unit Wald, avg.]
+    panel_t_observed: [This study, Panel t, obs.]
+    panel_t_averages: [This study, Panel t, avg.]
+    panel_wald_observed: [This study, Panel Wald, obs.]
+    panel_wald_averages: [This study, Panel Wald, avg.]
+    w07_group_t: [Westerlund (2007), Group, t]
+    w07_group_alpha: [Westerlund (2007), Group, alpha]
+    w07_panel_t: [Westerlund (2007), Panel, t]
+    w07_panel_alpha: [Westerlund (2007), Panel, alpha]
 select: {deterministic: none, units: $N, periods: $T, power: adjusted_power}
 keys:
   quantity:

@@ -36,6 +36,14 @@ cells:
   statistic: [t_components, t_averages, wald_components, wald_averages]
 rows: [unit]
 columns: [model, statistic]
+headings: {unit: Country}
+labels:
+  model: Model {}
+  statistic:
+    t_components: [t, components]
+    t_averages: [t, averages]
+    wald_components: [Wald, components]
+    wald_averages: [Wald, averages]
 digits: 2
 keys:
   statistic:

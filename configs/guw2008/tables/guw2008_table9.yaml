@@ -40,6 +40,16 @@ cells:
   statistic: [t_observed, t_components, t_averages, wald_observed, wald_components, wald_averages]
 rows: [unit]
 columns: [model, statistic]
+headings: {unit: Country}
+labels:
+  model: Model {}
+  statistic:
+    t_observed: [t, observed]
+    t_components: [t, components]
+    t_averages: [t, averages]
+    wald_observed: [Wald, observed]
+    wald_components: [Wald, components]
+    wald_averages: [Wald, averages]
 digits: 2
 keys:
   statistic:

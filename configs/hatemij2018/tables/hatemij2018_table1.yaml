@@ -35,6 +35,8 @@ runs:
   y_negative_change: {test: ips, p_value: asymptotic, series: y, component: negative, difference: true}
 rows: [component, variable]
 columns: ["null"]
+headings: {component: Component, variable: Variable}
+labels: {"null": "Null: {}"}
 select: {statistic: t_bar, field: p_value}
 keys:
   "null":

@@ -27,6 +27,8 @@ runs:
   components: {test: hidden, p_value: asymptotic}
 rows: [y_component]
 columns: [x_component]
+headings: {y_component: y}
+labels: {x_component: "x {}"}
 select: {run: components, statistic: "${y_component}_$x_component"}
 keys:
   y_component:

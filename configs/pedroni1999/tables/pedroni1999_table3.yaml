@@ -5,6 +5,10 @@ published: {replications: 100_000}
 note: The third functional is 1 + b'b, in its sample form.
 rows: [deterministic, regressors]
 columns: [moment]
+headings: {deterministic: Case, regressors: m}
+labels:
+  deterministic: {none: Standard, constant: Intercepts, trend: Trends}
+  moment: {group_theta1: [Group, theta1], group_theta2: [Group, theta2], group_psi1: [Group, psi1], group_psi2: [Group, psi2]}
 keys:
   moment:
     theta1: {variable: mean, statistic: q2}

@@ -11,6 +11,17 @@ note: >
   rho mean is -6.84. The regressor is not endogenous: the print matches delta = 0.
 rows: [ar, ma, N, T]
 columns: [statistic]
+headings: {ar: AR, ma: MA}
+labels:
+  statistic:
+    ecm_group_t: [Group mean statistics, EG t]
+    ecm_group_gamma: [Group mean statistics, EG gamma]
+    pedroni_group_t: [Group mean statistics, ZG t]
+    pedroni_group_rho: [Group mean statistics, ZG rho]
+    ecm_panel_t: [Panel statistics, EP t]
+    ecm_panel_gamma: [Panel statistics, EP gamma]
+    pedroni_panel_t: [Panel statistics, ZP t]
+    pedroni_panel_rho: [Panel statistics, ZP rho]
 select: {variable: rejection, endogeneity: 0, units: $N, periods: $T}
 keys:
   statistic:

@@ -17,6 +17,9 @@ runs:
   residual: {test: pedroni, deterministic: trend, lags: 2, bandwidth: 3, correct_rho: false, p_value: asymptotic}
 rows: [unit]
 columns: [statistic]
+headings: {unit: Country}
+labels:
+  statistic: {t_ecm: t ECM, gamma_ecm: gamma ECM, t_eg: t EG, rho_eg: rho EG, signal_to_noise: SN, f_common_factor: F COMF}
 digits: 4
 keys:
   statistic:
