@@ -40,7 +40,8 @@ def run(
     from cointsim.panels._names import typed
     from cointsim.report._analysis import run_analysis
 
-    repeated = keywords | {"seed": keywords.get("seed", DEFAULT_SEED), "out": out}
+    repeated = {name: value for name, value in keywords.items() if name != "seed"}
+    repeated |= {"seed": keywords.get("seed", DEFAULT_SEED), "out": out}
     command = typed("cointsim", "analyse", *files, *words_of(repeated))
     analysis = run_analysis(data_of(files), keywords, out, progress, command)
     print(f"{analysis.summary()}\n\nReport: {out}")

@@ -44,7 +44,7 @@ def answer(steps: Steps) -> list[str]:
 
 def _verdict(steps: Steps) -> Iterator[str]:
     (y, *x), panel, main = variable_names(steps), steps._panel, steps.main
-    sample = f"{counted(len(panel.units), 'unit')} from {panel.dates[0]} to {panel.dates[-1]}"
+    sample = f"{counted(len(main.units if main else panel.units), 'unit')} from {panel.dates[0]} to {panel.dates[-1]}"
     if main is None:
         yield f"The main test of cointegration could not run on these {sample}, so there is no verdict."
         return
@@ -87,7 +87,9 @@ def _slopes(steps: Steps) -> Iterator[str]:
         f"({cover} {shown_number(row.low)} to {shown_number(row.high)})"
         for name, row in zip(variable_names(steps)[1:], steps.long_run.table.itertuples(), strict=True)
     ]
-    yield f"The mean long-run slope is {joined(slopes)}, by {cited(steps.long_run.method)}."
+    count = len(steps.long_run.units)
+    whose = "" if count == len(steps._panel.units) else f" of {count:,} units"
+    yield f"The mean long-run slope{whose} is {joined(slopes)}, by {cited(steps.long_run.method)}."
     if not (steps.main and rejects(steps.main)):
         yield SPURIOUS
 
@@ -105,7 +107,10 @@ def weaknesses(steps: Steps) -> Iterator[str]:
     if stationary := _stationary(steps):
         yield f"A unit root is rejected for {joined(stationary)}, though the cointegration tests assume one."
     if undecided := _of_order(steps, None):
-        yield f"The tests do not show that {joined(undecided)} can be made stationary by one difference."
+        yield (
+            f"A second unit root is not ruled out for {joined(undecided)}, though in a short panel it "
+            "seldom can be."
+        )
     if steps.main:
         verdict, checks = rejects(steps.main), len(steps.tests) - 1
         if others := [cited(name) for name, result in steps.tests.items() if rejects(result) != verdict]:
@@ -121,6 +126,8 @@ def weaknesses(steps: Steps) -> Iterator[str]:
     yield from (
         f"{note}." for note in steps._panel.notes if "--drop-aggregates" in note or "used as a number" in note
     )
+    if steps._narrowed:
+        yield f"Further units are left out of {counted(len(steps._narrowed), 'step')} that cannot use them."
     if steps.failed:
         yield f"{counted(len(steps.failed), 'step')} could not run: {listed(steps.failed, 4)}."
 

@@ -15,9 +15,9 @@ _STRONG, _FEWEST_UNITS, _FEWEST_PERIODS = 0.5, 10, 30
 
 RULE = (
     "The main test is fixed before any test of cointegration is run. It is Pedroni's, which lets slopes "
-    "differ and regressors be endogenous. It is that of Gengenbach, Urbain and Westerlund if the CD test "
-    f"rejects with a mean correlation of {_STRONG} or more, and there are at least {_FEWEST_UNITS} units, "
-    f"each of {_FEWEST_PERIODS} periods or more. If the sample does not allow a test, the next takes its "
+    "differ and regressors be endogenous. That of Gengenbach, Urbain and Westerlund replaces it if the CD "
+    f"test rejects with a mean correlation of {_STRONG} or more, in at least {_FEWEST_UNITS} units that "
+    f"each have {_FEWEST_PERIODS} periods or more. If the sample does not allow a test, the next takes its "
     "place: Pedroni's, then the variance ratio."
 )
 

@@ -91,7 +91,8 @@ def _draw_statistic(axis: Axes, name: str, row: pd.Series, draws: Any, level: fl
     if draws is not None:
         draws = draws[np.isfinite(draws)]
         # A few wild draws would squeeze all the others into one bar.
-        axis.hist(draws, 40, tuple(np.quantile(draws, [0.001, 0.999])), color=_GREY, label="null draws")
+        low, high = np.quantile(draws, [0.001, 0.999])
+        axis.hist(draws, 40, range=(low, high), color=_GREY, label="null draws")
     label = f"{100 * level:g}% critical value"
     for sign in (1, -1) if row["tail"] == "both" else (1,):
         axis.axvline(sign * row["critical_value"], color="0.2", linestyle="--", linewidth=1, label=label)

@@ -1,4 +1,4 @@
-"""The steps of an analysis, all on one sample. A step that cannot run is recorded, and the rest go on."""
+"""The steps of an analysis. A step that cannot run is recorded, and the rest go on."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -44,7 +44,7 @@ class Integration:
 
     @property
     def order(self) -> int | None:
-        """None where the tests do not decide."""
+        """None where neither test rejects, or one could not run."""
         if self.levels is None:
             return None
         if rejects(self.levels):
@@ -64,6 +64,7 @@ class Steps:
     failed: dict[str, str]
     options: dict[str, Any]
     _panel: Panel
+    _narrowed: dict[str, dict[str, str]]  # by step, the further units that it could not use, and why
 
 
 def rejects(result: Result) -> bool:
@@ -81,6 +82,7 @@ class Bench:
     inference: Inference
     progress: bool
     failed: dict[str, str] = field(default_factory=dict)
+    narrowed: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, data: Any, keywords: Mapping[str, Any], progress: bool) -> "Bench":
@@ -111,14 +113,18 @@ class Bench:
     def _on_sample(self, step: str, run: Callable[..., Any], own: dict[str, Any]) -> Any:
         (unit, time), (y, *x) = self.frame.columns[:2], self.panel.variables
         shared = {"y": y, "x": x, "unit": unit, "time": time, "deterministic": self.settings.deterministic}
-        result = self.attempt(step, lambda: run(self.frame, shared | own))
+        shared["drop_unusable"] = self.reading.drop_unusable
+        if (result := self.attempt(step, lambda: run(self.frame, shared | own))) is None:
+            return None
+        if result.left_out:
+            self.narrowed[step] = result.left_out
         # The frame is the sample as it was chosen, and the result should still say how.
-        return result and replace(
-            result, left_out=dict(self.panel.left_out), options=result.options | sample_options(self.reading)
-        )
+        left_out = dict(self.panel.left_out) | result.left_out
+        return replace(result, left_out=left_out, options=result.options | sample_options(self.reading))
 
 
 def _sample(data: Any, names: Variables, reading: Reading, settings: Settings) -> Panel:
+    """What the usual test can use. With `drop_unusable`, a step that needs more may leave out more."""
     if reading.drop_unusable:
         keywords = dict(names) | dict(reading) | {"deterministic": settings.deterministic}
         with suppress(PanelError):  # no unit suits that test, though other steps may run
@@ -195,4 +201,5 @@ def run_steps(bench: Bench) -> Steps:
         | bench.inference.model_dump(exclude={"workers"})
         | sample_options(bench.reading),
         _panel=panel,
+        _narrowed=bench.narrowed,
     )

@@ -81,6 +81,7 @@ class Analysis(Steps):
             coverage=_pictures.coverage(panel),
             multiples=_pictures.multiples(panel),
             left_out=grouped(panel.left_out),
+            narrowed=self._narrowed,
             tables=exhibits(self),
             rule=RULE,
             named=cointegrating_units(self),
@@ -127,7 +128,7 @@ def analyse(
     progress: bool = True,
     **shared: Any,
 ) -> Analysis:
-    """Dependence, orders of integration, cointegration and the long-run slopes of y on x, on one sample.
+    """Dependence, orders of integration, cointegration and the long-run slopes of y on x.
 
     One test of cointegration decides, chosen by a rule that sees only the sample and its dependence; the
     others are checks. A step that cannot run is reported, and the rest go on. `analyze` is the same.

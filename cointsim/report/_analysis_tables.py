@@ -11,7 +11,7 @@ from cointsim.inference._references import label, p_values_in_words
 from cointsim.inference._result import Result
 from cointsim.inference._workflow import Steps, rejects
 
-_ORDERS = {0: "I(0) in some units", 1: "I(1)", None: "undecided"}
+_ORDERS = {0: "I(0) in some units", 1: "I(1)", None: "I(1) or higher"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def _p(result: Result | None) -> str:
 def _dependence(steps: Steps) -> Exhibit | None:
     if (result := steps.dependence) is None:
         return None
-    row = [label("cd"), f"{result.table['value'].item():.2f}", _p(result), f"{mean_correlation(result):.2f}"]
+    row = [label("cd"), f"{result.table['value'].item():.2f}", _p(result), f"{mean_correlation(result):z.2f}"]
     notes = "Null: the units are independent. Residuals of regressions in differences; asymptotic p-value."
     return Exhibit(
         "Dependence between units", _frame([row], "Test", "CD", "p-value", "Mean correlation"), notes
@@ -46,7 +46,7 @@ def _integration(steps: Steps) -> Exhibit:
             found.levels.test.upper() if found.levels else "",
             _p(found.levels),
             _p(found.differences),
-            _ORDERS[found.order],
+            _ORDERS[found.order] if found.order == 0 or found.differences else "not known",
         ]
         for name, found in zip(variable_names(steps), steps.integration.values(), strict=True)
     ]
@@ -61,12 +61,13 @@ def _cointegration(steps: Steps) -> Exhibit | None:
         [
             label(name),
             "main" if result is steps.main else "check",
+            str(len(result.units)),
             _p(result),
             "reject" if rejects(result) else "do not reject",
         ]
         for name, result in steps.tests.items()
     ]
-    frame = _frame(rows, "Test", "Role", "p-value", f"At {100 * steps.options['level']:g}%")
+    frame = _frame(rows, "Test", "Role", "N", "p-value", f"At {100 * steps.options['level']:g}%")
     notes = f"Null: no cointegration in any unit. {p_values_in_words(steps)}"
     return Exhibit("Tests of cointegration", frame, notes) if rows else None
 
@@ -104,8 +105,8 @@ def _slopes(steps: Steps) -> Exhibit | None:
             estimate, error, low, high = map(
                 shown_number, result.table.iloc[k][["estimate", "se", "low", "high"]]
             )
-            rows.append([name, label(method), estimate, error, f"{low} to {high}"])
-    frame = _frame(rows, "Regressor", "Method", "Slope", "se", cover, labels=2)
+            rows.append([name, label(method), str(len(result.units)), estimate, error, f"{low} to {high}"])
+    frame = _frame(rows, "Regressor", "Method", "N", "Slope", "se", cover, labels=2)
     notes = f"Main estimate: {label(steps.long_run.method)}." if steps.long_run else ""
     if not (steps.main and rejects(steps.main)):
         notes += f" {SPURIOUS}"

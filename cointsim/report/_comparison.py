@@ -30,7 +30,7 @@ class Match:
     largest: float  # of the differences
 
     def __str__(self) -> str:
-        rest = f"; the others differ by at most {self.largest:.2g}" if self.equal < self.computed else ""
+        rest = f"; the largest difference is {self.largest:.2g}" if self.equal < self.computed else ""
         computed = f"{self.computed} of {self.cells} printed figures computed"
         return f"{computed}, {self.equal} equal to the last digit{rest}"
 

@@ -62,7 +62,7 @@ def _cells(filled: Filled) -> list[dict[str, Any]]:
 def _strip(z: pd.Series) -> dict[str, str]:
     """SVG paths of dots, inside and outside the band. The golden ratio spreads them evenly in height."""
     dots = {"inside": "", "outside": ""}
-    for k, value in enumerate(z.dropna()):
+    for k, value in enumerate(z.dropna().round(3)):  # as a table's CSV file keeps it
         across = 50 + 49 * np.clip(value / _EDGE, -1, 1)
         dots["outside" if abs(value) > BEYOND else "inside"] += (
             f"M{across:.1f} {15 + 70 * (k * 0.618034 % 1):.0f}h.001"
