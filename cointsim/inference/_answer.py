@@ -44,7 +44,8 @@ def answer(steps: Steps) -> list[str]:
 
 def _verdict(steps: Steps) -> Iterator[str]:
     (y, *x), panel, main = variable_names(steps), steps._panel, steps.main
-    sample = f"{counted(len(main.units if main else panel.units), 'unit')} from {panel.dates[0]} to {panel.dates[-1]}"
+    count = len(main.units if main else panel.units)
+    sample = f"{counted(count, 'unit')} from {panel.dates[0]} to {panel.dates[-1]}"
     if main is None:
         yield f"The main test of cointegration could not run on these {sample}, so there is no verdict."
         return

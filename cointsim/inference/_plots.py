@@ -68,7 +68,7 @@ def draw_test(title: str, table: pd.DataFrame, units: pd.DataFrame, law: NullLaw
     heights = [1.8 * down + 0.4, _units_height(len(units))]
     canvas = _Canvas(figsize=(max(9, 1.5 * len(own)), sum(heights) + 0.4), layout="constrained")
     canvas.suptitle(textwrap.fill(title, 90))
-    above, below = canvas.subfigures(2, 1, height_ratios=heights)
+    above, below = canvas.subfigures(2, 1, squeeze=False, height_ratios=heights)[:, 0]
     for k, (name, row) in enumerate(table.iterrows()):
         axis = above.add_subplot(down, across, k + 1)
         _draw_statistic(axis, str(name), row, None if law.draws is None else law.draws[:, k], level)

@@ -47,7 +47,7 @@ def _cells(filled: Filled) -> list[dict[str, Any]]:
     errors = [] if filled.layout.data else ["z"]
     hints = [
         ", ".join(f"{name} {value:.3g}" for name, value in row.items() if pd.notna(value))
-        for row in frame[["se", *errors]].to_dict("records")
+        for row in frame[["se", *errors]].round({"z": 3}).to_dict("records")
     ]
     columns = {
         "ours": filled.shown(),

@@ -47,6 +47,7 @@ def in_browser(page, script, folder):
     return json.loads(html.unescape(re.search('data-found="([^"]*)"', dom)[1]))
 
 
+@pytest.mark.validation
 def test_a_rebuilt_report_is_the_one_that_was_first_written(tmp_path, capsys):
     first, second = tmp_path / "first", tmp_path / "second"
     names = "westerlund2005_table1", "hatemij2018_table1"
