@@ -18,7 +18,7 @@ _NOTE_LETTERS, _LABEL_LETTERS = 78, 30  # in a line
 
 
 def _lines(head: str, letters: int) -> list[str]:
-    return textwrap.wrap(head, letters, break_long_words=len(head) > _LABEL_LETTERS) or [""]
+    return textwrap.wrap(head, letters, break_long_words=letters >= _LABEL_LETTERS) or [""]
 
 
 def _stacked(lines: list[str], side: str) -> str:

@@ -5,6 +5,7 @@ published: {replications: 5000, tolerance: 0.03}
 scale: 100
 fitted: true
 note: >
+  Their tests take observed factors (obs.) or averages (avg.).
   AR cases 2 and 3 are swapped against the table's note. The power of the Westerlund (2007) tests is raw, not
   size-adjusted, and they have no degrees-of-freedom correction. The other tests count only the lagged
   levels in that correction, and only the t tests take leads.
@@ -14,14 +15,14 @@ headings: {quantity: "", ar_case: AR case}
 labels:
   quantity: {size: Size, adjusted_power: Power}
   statistic:
-    unit_t_observed: [&own "The paper's tests, with observed factors or averages", Unit t, obs.]
-    unit_t_averages: [*own, Unit t, avg.]
-    unit_wald_observed: [*own, Unit Wald, obs.]
-    unit_wald_averages: [*own, Unit Wald, avg.]
-    panel_t_observed: [*own, Panel t, obs.]
-    panel_t_averages: [*own, Panel t, avg.]
-    panel_wald_observed: [*own, Panel Wald, obs.]
-    panel_wald_averages: [*own, Panel Wald, avg.]
+    unit_t_observed: [Their tests, Unit t, obs.]
+    unit_t_averages: [Their tests, Unit t, avg.]
+    unit_wald_observed: [Their tests, Unit Wald, obs.]
+    unit_wald_averages: [Their tests, Unit Wald, avg.]
+    panel_t_observed: [Their tests, Panel t, obs.]
+    panel_t_averages: [Their tests, Panel t, avg.]
+    panel_wald_observed: [Their tests, Panel Wald, obs.]
+    panel_wald_averages: [Their tests, Panel Wald, avg.]
     w07_group_t: [Westerlund (2007), Group, t]
     w07_group_alpha: [Westerlund (2007), Group, alpha]
     w07_panel_t: [Westerlund (2007), Panel, t]
