@@ -11,6 +11,6 @@ export COINTSIM_CACHE="$folder/cache"
 env/bin/cointsim reproduce westerlund2005_table1 | grep "of 120 cells"
 env/bin/cointsim test pedroni example --y investment --x saving --unit country --time year | grep group_adf
 env/bin/cointsim analyse example --y investment --x saving --unit country --time year --replications 199 \
-    --power-panels 16 --out analysis.html | grep "long-run slope"
+    --power-panels 16 --out analysis.html | grep "^In 25 units"
 grep -q "Tables in LaTeX" analysis.html
 echo "The installed package works on $(env/bin/python --version)."
