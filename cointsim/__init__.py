@@ -1,4 +1,4 @@
-"""Panel cointegration tests with simulated p-values, and the Monte Carlo engine behind them.
+"""Panel cointegration tests with honest p-values, and the Monte Carlo engine behind them.
 
 The names in `__all__` are the whole public interface. Each loads its module on first use, so importing
 the package loads neither Numba nor Dask.

@@ -6,7 +6,7 @@ from cointsim._core.text import counted
 from cointsim.inference._references import cited, joined, label
 from cointsim.inference._workflow import Steps, rejects
 from cointsim.panels._names import listed
-from cointsim.panels._panel import _logged_columns
+from cointsim.panels._panel import logged_columns
 
 SPURIOUS = "With no evidence of cointegration, the slopes may be spurious."
 _ENOUGH_POWER = 0.8
@@ -26,7 +26,7 @@ def shown_number(value: float) -> str:
 def variable_names(steps: Steps) -> list[str]:
     """Each says whether it is a logarithm."""
     names = steps._panel.variables
-    logged = _logged_columns(steps.options["log"], names)
+    logged = logged_columns(steps.options["log"], names)
     return [f"log {name}" if k in logged else name for k, name in enumerate(names)]
 
 

@@ -16,7 +16,7 @@ from cointsim.inference._long_run_flaws import estimator_flaws
 from cointsim.inference._long_run_notes import failed_assumptions
 from cointsim.inference._long_run_result import LongRunResult
 from cointsim.inference._options import parse_keywords
-from cointsim.inference._sample import _SAMPLE_OPTIONS
+from cointsim.inference._sample import SAMPLE_OPTIONS
 from cointsim.nulls._gaussian import Inputs
 from cointsim.panels._options import Reading, Variables
 from cointsim.panels._panel import Panel, read
@@ -94,7 +94,7 @@ def estimate_long_run(data: Any, keywords: Mapping[str, Any]) -> LongRunResult:
 
 def sample_options(reading: Reading) -> dict[str, Any]:
     """As a test's result reports them."""
-    return {"log": reading.log} | reading.model_dump(include=_SAMPLE_OPTIONS, exclude_defaults=True)
+    return {"log": reading.log} | reading.model_dump(include=SAMPLE_OPTIONS, exclude_defaults=True)
 
 
 def estimates_table(found: Estimates, regressors: Sequence[str], intervals: Intervals) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from cointsim.panels._panel import Panel, read
 from cointsim.statistics._base import Test
 
 _FACTOR_KINDS = ("averages", "components", "none")
-_SAMPLE_OPTIONS = {
+SAMPLE_OPTIONS = {
     "start",
     "end",
     "keep_units",
@@ -51,7 +51,7 @@ def checked_sample(kind: type[Test], data: Any, keywords: Mapping[str, Any]) -> 
     if names.regressors and not kind.takes_regressors:
         raise InputError("A unit-root test looks at y alone; leave out x.")
     options = test.model_dump(include={option.name for option in declared(kind)}) | {"log": reading.log}
-    options |= reading.model_dump(include=_SAMPLE_OPTIONS, exclude_defaults=True)
+    options |= reading.model_dump(include=SAMPLE_OPTIONS, exclude_defaults=True)
     difference = bool(differencing and differencing[0].difference)
     if difference:
         options["difference"] = True

@@ -60,7 +60,7 @@ def read(
     names = list(map(str, given))
     for name in (name for k, name in enumerate(names) if name in names[:k]):
         raise PanelError(f"The column '{name}' is used twice. Each column can have only one role.")
-    use = _Use(len(names) - len(factors), _logged_columns(reading.log, names), judge)
+    use = _Use(len(names) - len(factors), logged_columns(reading.log, names), judge)
     sources = open_sources(data, variables.unit, variables.time, given, reading)
     tables = [table for source in sources for table in source]
     wanted = Wanted(given, variables.unit, variables.time, reading.date_format, tables)
@@ -97,7 +97,7 @@ class _Use:
     judge: Judge | None
 
 
-def _logged_columns(log: bool | Sequence[str], names: Sequence[str]) -> list[int]:
+def logged_columns(log: bool | Sequence[str], names: Sequence[str]) -> list[int]:
     if isinstance(log, bool):
         return list(range(len(names))) if log else []
     chosen = [log] if isinstance(log, str) else log
