@@ -5,7 +5,7 @@ from cointsim._core.panels import Design
 from cointsim.panels._flaws import Flaw
 from cointsim.panels._panel import Panel
 from cointsim.statistics.estimators._methods import Estimator
-from cointsim.statistics.estimators._pooled_mean_group import _ardl
+from cointsim.statistics.estimators._pooled_mean_group import ardl_of
 
 _SHORT, _COLLINEAR = "too few periods", "a collinear regression"
 
@@ -16,7 +16,7 @@ def estimator_flaws(estimator: Estimator, panel: Panel) -> list[Flaw]:
     for unit in estimator.units(panel.values, design, panel.units):
         try:
             if estimator.method == "pmg":  # a unit's likelihood need have no peak of its own
-                _ardl(unit, options["lags"], options["x_lags"])
+                ardl_of(unit, options["lags"], options["x_lags"])
             else:
                 estimator.estimate([unit, unit], panel.variables)  # a covariance takes two
         except PanelError as error:

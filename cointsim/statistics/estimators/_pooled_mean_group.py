@@ -45,7 +45,7 @@ class _Point:
     is_peak: bool = False
 
 
-def _ardl(unit: Unit, lags: int, x_lags: int) -> _Ardl:
+def ardl_of(unit: Unit, lags: int, x_lags: int) -> _Ardl:
     unit.need(unit.terms.shape[1] + 1 + lags + (2 + x_lags) * unit.x.shape[1], lost=1 + max(lags, x_lags))
     rows = np.arange(max(lags, x_lags) + 1, len(unit.levels))
     own, others = slice(0, 1), slice(1, None)
@@ -177,7 +177,7 @@ def _hausman(own_slopes: Array, slopes: Array, covariance: Array) -> dict[str, f
 
 def pooled_mean_group(units: list[Unit], variables: Sequence[str], lags: int, x_lags: int) -> Estimates:
     """The units' slopes are those of their own unrestricted regressions."""
-    ardls = [_ardl(unit, lags, x_lags) for unit in units]
+    ardls = [ardl_of(unit, lags, x_lags) for unit in units]
     products, rows = (
         np.array([a.net.T @ a.net for a in ardls]),
         np.array([len(a.net) for a in ardls], dtype=float),
