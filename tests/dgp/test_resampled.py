@@ -93,3 +93,8 @@ def test_a_study_follows_its_data_and_not_their_place(file, tmp_path, capsys):
 def test_mistakes_are_named(file, tmp_path, change, expected):
     with pytest.raises(cointsim.ConfigError, match=expected):
         cointsim.run(write_yaml(tmp_path / "mine.yaml", config(**change)), tmp_path / "out")
+
+
+def test_a_layout_is_skipped_without_its_data(tmp_path, capsys):
+    status, output, _ = command(capsys, "reproduce", "textures_real", "--out", tmp_path)
+    assert (status, "skipped; give --data a folder with oecd_health.csv" in output) == (0, True)

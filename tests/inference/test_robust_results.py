@@ -82,7 +82,8 @@ def test_the_draws_are_the_same_when_only_the_first_keep_their_units(method, mon
     assert_frame_equal(apply("pedroni", frame(), p_value=method).table, whole.table)
 
 
-@pytest.mark.parametrize("name", ["pedroni", "westerlund", "kao", "johansen"])
+# Not Kao's: his variance correction hides white-noise errors here, from simulated p-values too.
+@pytest.mark.parametrize("name", ["pedroni", "westerlund", "variance_ratio", "johansen"])
 def test_the_plainest_cointegration_is_found_in_a_small_panel(name):
     data = frame(5, 30)
     result = apply(name, data.assign(y=data["x1"] + 0.01 * noise(5, 30).ravel()))

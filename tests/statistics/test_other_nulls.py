@@ -73,7 +73,8 @@ def test_johansens_columns_name_their_ranks_and_its_options_fill_each_other_in()
     test, design = TESTS["johansen"](case=5), Design.balanced(2, 40, 2)
     for columns in (test.columns(design), test.traits.unit_columns):
         assert [column.hypothesis for column in columns] == [column.name[-2:] for column in columns]
-        assert columns[-1].hypothesis == "r2"
+    assert [column.stationary for column in test.columns(design)] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    assert {column.hypothesis for column in test.traits.unit_columns} == {"r0"}
     assert (test.deterministic, TESTS["johansen"](deterministic="trend").case) == ("trend", 4)
 
 

@@ -1,7 +1,7 @@
 """Mistakes in a config are named before any work."""
 
 import pytest
-from helpers import ROOT, command, study, write_yaml
+from helpers import OUTSIDE, ROOT, command, study, write_yaml
 
 from cointsim.report._layouts import find_layouts, packaged_layouts
 from cointsim.report._reproduce import plan
@@ -101,8 +101,13 @@ def test_a_dry_run_prints_the_cells_time_and_disk_and_writes_nothing(tmp_path, c
 
 
 def test_every_packaged_config_is_valid_and_every_printed_table_has_one():
-    work = plan(find_layouts(packaged_layouts()), {})
-    assert set(work.experiments) == set((ROOT / "configs").glob("*/experiments/*.yaml"))
+    work = plan(find_layouts(packaged_layouts()), {}, OUTSIDE / "data")
+    lacking_data = {
+        (path.parent / layout.experiment).resolve()
+        for path, layout in work.layouts.items()
+        if not all((OUTSIDE / "data" / name).is_file() for name in layout.needs)
+    }
+    assert set(work.experiments) == set((ROOT / "configs").glob("*/experiments/*.yaml")) - lacking_data
     assert {path.stem for path in (ROOT / "published").glob("*.csv")} <= {
         layout.name for layout in work.layouts.values()
     }

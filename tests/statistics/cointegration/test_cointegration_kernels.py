@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 import slow
+from arch.unitroot import ADF
 from helpers import KINDS, as_panels, make, units_of, values_of, walks
 from numpy.testing import assert_allclose
-from statsmodels.tsa.stattools import adfuller
 
 from cointsim.nulls._gaussian import Inputs
 from cointsim.statistics.numerics._factors import principal_components
@@ -145,7 +145,7 @@ def test_kaos_unit_t_is_the_dickey_fuller_ratio_of_the_pooled_residual():
     y, x, f = walks(3, 30, 1)
     dy, dx = (part[0] - part[0].mean(axis=1, keepdims=True) for part in (y, x[..., 0]))
     residuals = dy - dx * np.sum(dx * dy) / np.sum(dx * dx)
-    expected = [adfuller(unit, 0, "n", autolag=None)[0] for unit in residuals]
+    expected = [ADF(unit, lags=0, trend="n").stat for unit in residuals]
     assert_allclose(units_of(make("kao", lags=0), y, x, f)["df_t"][0], expected, 1e-8)
 
 
