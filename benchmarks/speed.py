@@ -106,11 +106,13 @@ def whole_test() -> None:
     for test in (cointsim.pedroni, cointsim.westerlund):
         # A new seed each time, so that the null is drawn and not read from the cache.
         ours = seconds(
-            lambda test=test: test(data, "y", "x", unit="unit", time="time", seed=next(seeds), workers=1)
+            lambda test=test: test(
+                data, "y", "x", unit="unit", time="time", p_value="simulated", seed=next(seeds), workers=1
+            )
         )
         panel = "the health panel" if file.exists() else "N = 20, T = 32"
         report(
-            f"Default {test.__name__} on {panel}, in plain PyPI calls",
+            f"Simulated {test.__name__} on {panel}, in plain PyPI calls",
             f"{ours / plain:8.2f}    ({ours:.3f} s)",
         )
 
