@@ -1,9 +1,10 @@
 """The compiler's options and the cache policy, in one place."""
 
+import gc
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache, wraps
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial, wraps
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,20 @@ from filelock import FileLock, Timeout
 from cointsim._core.errors import RunError, tell
 from cointsim._core.resources import cache_folder, module_hash, private_cache_folder
 
-try:  # the private parts of Numba that this module uses
+try:  # the private parts of Numba that we use
     from numba.core.caching import FunctionCache
+    from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler_lock import global_compiler_lock
     from numba.core.dispatcher import Dispatcher
+    from numba.core.lowering import Lower
+
+    from cointsim._core.compiler import KernelCompiler, StepCompiler
 
     attrgetter("load_overload", "save_overload", "flush")(FunctionCache)
     attrgetter("get_call_template")(Dispatcher)
-    attrgetter("OPT", "LOOP_VECTORIZE", "CACHE_DIR")(numba.config)
+    attrgetter("_optimize_functions", "_optimize_final_module", "_get_module_for_linking")(JITCodeLibrary)
+    attrgetter("lower_binop", "lower_getitem", "lower_setitem", "_cast_var")(Lower)
+    attrgetter("CACHE_DIR", "CPU_FEATURES")(numba.config)
 except (ImportError, AttributeError) as error:
     raise RunError(
         f"cointsim cannot use Numba {numba.__version__} ({error}). Install numba==0.68.1, which works."
@@ -31,32 +38,40 @@ _DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 _njit: Any = numba.njit  # its annotations leave out the options that skip wrappers and reference counts
 
 
+_waiting: list[Callable[[], None]] = []
+
+
 @contextmanager
-def _configured(**settings: Any) -> Iterator[None]:
-    """Change Numba's global settings for one of our own compilations, and for nobody else's."""
-    with global_compiler_lock:
-        previous = {name: getattr(numba.config, name) for name in settings}
-        vars(numba.config).update(settings)
-        try:
-            yield
-        finally:
-            vars(numba.config).update(previous)
+def before_compiling(action: Callable[[], None]) -> Iterator[None]:
+    """Within this block, do `action` once if the cache lacks a kernel. An outer block comes first."""
+    is_outer = not _waiting
+    if is_outer:
+        _waiting.append(cache(action))
+    try:
+        yield
+    finally:
+        if is_outer:
+            _waiting.clear()
 
 
 def _inner(function: Callable, **options: Any) -> Any:
     if _DISABLED:  # stores can still be read; the first kernel that is called says what is wrong
         return function
-    compiler = _njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
+    compiler = _njit(
+        error_model="numpy",
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        pipeline_class=StepCompiler,
+        **options,
+    )
     dispatcher: Any = compiler(function)
     resolve = dispatcher.get_call_template
 
-    def resolve_quickly(kinds: tuple, named: dict) -> Any:
-        # Numba would compile a step again for each constant it is called with, and fully optimise it
-        # again inside every caller. Once, in the finished kernel, is enough.
-        with _configured(OPT=type(numba.config.OPT)(1), LOOP_VECTORIZE=0):  # type: ignore[attr-defined]
-            return resolve(tuple(map(numba.types.unliteral, kinds)), named)
+    def resolve_once(kinds: tuple, named: dict) -> Any:
+        """Numba would compile a step again for each constant that it is called with."""
+        return resolve(tuple(map(numba.types.unliteral, kinds)), named)
 
-    dispatcher.get_call_template = resolve_quickly
+    dispatcher.get_call_template = resolve_once
     return dispatcher
 
 
@@ -82,7 +97,9 @@ def allocator(function: Callable) -> Any:
 
 def kernel(function: Callable) -> Any:
     """Compile, on first use, a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher: Any = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher: Any = _njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=KernelCompiler
+    )(function)
     ready = threading.Event()
 
     @wraps(function)
@@ -107,16 +124,40 @@ def _attach_cache(dispatcher: Any) -> None:
     # covers every file that it imports, so a stale kernel is never loaded.
     name = f"numba-{numba.__version__}/{module_hash(dispatcher.py_func.__module__)}"
     for find in (cache_folder, private_cache_folder):
-        if (folder := find(name)) and (lock := _lock_in(folder)):
-            with _configured(CACHE_DIR=str(folder)):
-                dispatcher._cache = _SharedCache(dispatcher.py_func, lock)
+        if (folder := find(name)) and (lock := _lock_in(folder, dispatcher.py_func.__name__)):
+            theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+            try:
+                vars(numba.config)["CACHE_DIR"] = str(folder)
+                dispatcher._cache = _SharedCache(dispatcher.py_func)
+            finally:
+                vars(numba.config)["CACHE_DIR"] = theirs
+            dispatcher.compile = partial(_compile_in_turn, dispatcher.compile, dispatcher._cache, lock)
             return
     _announce()
 
 
-def _lock_in(folder: Path) -> FileLock | None:
+def _compile_in_turn(build: Callable, kept: "_SharedCache", lock: FileLock, signature: Any) -> Any:
+    """One process compiles a kernel, and the others wait and load it.
+
+    Without the lock, two writers could also give one file name to different signatures or CPU types.
+    """
+    with global_compiler_lock, ExitStack() as stack:
+        if (
+            gc.isenabled()
+        ):  # the compiler makes millions of objects, and collecting them takes a sixth of its time
+            gc.disable()
+            stack.callback(gc.enable)
+        try:
+            stack.enter_context(lock)
+        except (OSError, NotImplementedError):  # also a holder that has stalled
+            kept.disable()
+            stack.callback(kept.enable)
+        return build(signature)
+
+
+def _lock_in(folder: Path, name: str) -> FileLock | None:
     """None without flock. A marker file in its place would outlive a killed job and stall every later one."""
-    lock = FileLock(folder / "lock", timeout=60, fallback_to_soft=False)
+    lock = FileLock(folder / f"{name}.lock", timeout=60, fallback_to_soft=False)
     try:
         with suppress(Timeout), lock.acquire(timeout=0):
             pass
@@ -131,26 +172,21 @@ def _announce() -> None:
 
 
 class _SharedCache(FunctionCache):
-    """Numba's cache, made safe for many processes. A cache that fails only costs a compilation.
-
-    Without the lock, two writers can give one file name to different signatures or CPU types.
-    """
-
-    def __init__(self, function: Callable, lock: FileLock) -> None:
-        super().__init__(function)
-        self._lock = lock
+    """Numba's cache, for use under a lock. A cache that fails only costs a compilation."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         found = None
-        with suppress(Exception), self._lock:
+        with suppress(Exception):
             try:
                 found = super().load_overload(sig, target_context)
             except Exception:  # a damaged entry would also block its own replacement
                 self.flush()
         if found is None:
             _announce()
+            for action in tuple(_waiting):
+                action()
         return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError, NotImplementedError), self._lock:
+        with suppress(OSError):
             super().save_overload(sig, data)

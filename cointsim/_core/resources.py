@@ -41,7 +41,7 @@ def module_hash(module: str) -> str:
 
 @cache
 def _imported_by(path: Path) -> list[str]:
-    return re.findall(r"^from (cointsim\S*) import", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return re.findall(r"^ *from (cointsim\S*) import", path.read_text(encoding="utf-8"), re.MULTILINE)
 
 
 def _hash_of(paths: Iterable[Path]) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from cointsim._core.panels import Array
+from cointsim.inference._ahead import ROBUST, compiling_ahead
 from cointsim.inference._degeneracy import check_unit_fits
 from cointsim.inference._notes import assumption_notes, method_notes
 from cointsim.inference._null_law import NullLaw, null_law
@@ -23,8 +24,11 @@ _COUNTS = ("lags", "leads", "bandwidth", "partners")
 
 
 def apply_test(name: str, data: Any, keywords: Mapping[str, Any]) -> Result:
-    with np.errstate(all="ignore"), threadpool_limits(1, "blas"):
-        return _result(name, checked_sample(TESTS[name], data, keywords))
+    kind = TESTS[name]
+    is_robust = kind.has_robust_p_values and keywords.get("p_value", "robust") == "robust"
+    ahead = compiling_ahead([ROBUST] * is_robust, keywords.get("workers"))
+    with ahead, np.errstate(all="ignore"), threadpool_limits(1, "blas"):
+        return _result(name, checked_sample(kind, data, keywords))
 
 
 def _result(name: str, sample: Sample) -> Result:

@@ -12,8 +12,9 @@ import cointsim
 from cointsim._core.errors import InputError
 from cointsim._core.options import as_list
 from cointsim._core.text import one_line
+from cointsim.inference._ahead import ROBUST, compiling_ahead
 from cointsim.inference._answer import SPURIOUS, answer, cointegrating_units, variable_names, weaknesses
-from cointsim.inference._choice import RULE
+from cointsim.inference._choice import COINTEGRATION_TESTS, RULE
 from cointsim.inference._references import joined, label, methods
 from cointsim.inference._workflow import Bench, Steps, rejects, run_steps
 from cointsim.panels._flaws import grouped
@@ -152,8 +153,10 @@ def run_analysis(
     data: Any, keywords: Mapping[str, Any], out: PathName | None, progress: bool, command: str = ""
 ) -> Analysis:
     file = None if out is None else _page_path(out, as_list(data))  # before the work, which may be long
-    bench = Bench.of(data, keywords, progress)
-    analysis = Analysis(**vars(run_steps(bench)), command=command or _call(data, keywords, bench))
+    # The helper takes the tests from the other end.
+    with compiling_ahead([ROBUST, *reversed(COINTEGRATION_TESTS)], keywords.get("workers")):
+        bench = Bench.of(data, keywords, progress)
+        analysis = Analysis(**vars(run_steps(bench)), command=command or _call(data, keywords, bench))
     if file:
         analysis.save(file)
     return analysis

@@ -102,7 +102,7 @@ def test_kernels_are_cached_on_the_node_where_the_home_has_no_flock(tmp_path, mo
     flock, home = fcntl.flock, tmp_path / "home"
 
     def not_at_home(handle, operation):
-        if any(os.path.samestat(os.fstat(handle), file.stat()) for file in home.rglob("lock")):
+        if any(os.path.samestat(os.fstat(handle), file.stat()) for file in home.rglob("*.lock")):
             raise OSError(errno.ENOSYS, "no flock")
         flock(handle, operation)
 
