@@ -12,6 +12,7 @@ import cointsim
 
 ROOT = Path(__file__).resolve().parents[1]
 MOMENT_TABLE = ROOT / "configs/westerlund2005/experiments/limit.yaml"
+HASWELL = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
 
 
 def in_turn(*works: Callable[[], Any], repeats: int = 5) -> list[float]:

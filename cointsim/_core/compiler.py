@@ -4,7 +4,8 @@ Left alone, Numba does both to every step, and again to every step that calls it
 tidied LLVM code, and a kernel links all the steps beneath it.
 """
 
-from typing import Any
+from types import BuiltinFunctionType
+from typing import Any, ClassVar
 
 import llvmlite.binding as llvm
 from numba.core import typed_passes, untyped_passes
@@ -86,8 +87,29 @@ class _Lowering(typed_passes.NativeLowering):
     lowering_class = PlainLowering
 
 
+class _RememberingTypes:
+    """Numba's typing context, which tries every definition of an operator at every use of it."""
+
+    _known: ClassVar[dict[tuple, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, named: Any) -> Any:
+        if named or not isinstance(getattr(function, "typing_key", function), BuiltinFunctionType):
+            return self._context.resolve_function_type(function, arguments, named)
+        key = function, *arguments
+        if key not in self._known:
+            self._known[key] = self._context.resolve_function_type(function, arguments, named)
+        return self._known[key]
+
+
 class _Compiler(Compiler):
     def define_pipelines(self) -> list[Any]:
+        self.state.typingctx = _RememberingTypes(self.state.typingctx)
         manager = DefaultPassBuilder.define_nopython_pipeline(self.state)
         manager.passes = [
             (_Lowering if kind is typed_passes.NativeLowering else kind, description)

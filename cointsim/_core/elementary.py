@@ -5,7 +5,7 @@ import math
 from numpy.polynomial import Chebyshev, Polynomial
 
 from cointsim._core.jit import inlined
-from cointsim._core.lanes import Lanes, fma, recast, splat
+from cointsim._core.lanes import Lanes, fma, polynomial, recast, shift_under, splat
 
 
 def _economised(taylor: list[float], reach: float, terms: int) -> tuple[float, ...]:
@@ -16,6 +16,7 @@ def _economised(taylor: list[float], reach: float, terms: int) -> tuple[float, .
 
 # Each is a series in the square of its argument, highest power first.
 _ATANH = _economised([2 / (2 * k + 1) for k in range(14)], (3 - math.sqrt(8)) ** 2, 7)
+_MINUS_TWO_ATANH = tuple(-2 * coefficient for coefficient in _ATANH)
 _SINE, _COSINE = (
     _economised([(-1) ** (n // 2) * math.pi**n / math.factorial(n) for n in range(first, 28, 2)], 0.25, terms)
     for first, terms in ((1, 8), (0, 9))
@@ -27,28 +28,37 @@ _LOG_TWO = math.log(2)
 
 
 @inlined
-def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    total = splat(coefficients[0])
-    for k in range(1, len(coefficients)):
-        total = fma(total, x, coefficients[k])
-    return total
+def _reduced(x: Lanes) -> tuple[Lanes, Lanes]:
+    """k and (m - 1)/(m + 1), for x = m 2^k with m² in [1/2, 2)."""
+    bits = recast(x) + (_ONE_BITS - _ROOT_HALF_BITS)
+    power = recast(shift_under(0x4330000000000, bits, 52)) - (2.0**52 + 1023)
+    mantissa = recast((bits & 0x000FFFFFFFFFFFFF) + _ROOT_HALF_BITS)
+    return power, (mantissa - 1.0) / (mantissa + 1.0)
 
 
 @inlined
 def log(x: Lanes) -> Lanes:
-    """ln x for positive finite x, as k ln 2 + 2 atanh((m - 1)/(m + 1)) with x = m 2^k and m² in [1/2, 2)."""
-    bits = recast(x) + (_ONE_BITS - _ROOT_HALF_BITS)
-    power = recast((bits >> 52) | 0x4330000000000000) - (2.0**52 + 1023)
-    mantissa = recast((bits & 0x000FFFFFFFFFFFFF) + _ROOT_HALF_BITS)
-    ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    return fma(power, _LOG_TWO, ratio * _polynomial(_ATANH, ratio * ratio))
+    """ln x for positive finite x, as k ln 2 + 2 atanh((m - 1)/(m + 1))."""
+    power, ratio = _reduced(x)
+    return fma(power, _LOG_TWO, ratio * polynomial(_ATANH, ratio * ratio))
+
+
+@inlined
+def minus_two_log(x: Lanes) -> Lanes:
+    """The same bits as `-2 * log(x)`, with the factor in the coefficients."""
+    power, ratio = _reduced(x)
+    return fma(power, -2 * _LOG_TWO, ratio * polynomial(_MINUS_TWO_ATANH, ratio * ratio))
+
+
+@inlined
+def polar(radius: Lanes, x: Lanes) -> tuple[Lanes, Lanes]:
+    """radius × sin(πx) and radius × cos(πx), for |x| < 2^51."""
+    shifted = x + _ROUNDER
+    rest, signed = x - (shifted - _ROUNDER), recast(recast(radius) ^ (recast(shifted) << 63))
+    square = rest * rest
+    return signed * (rest * polynomial(_SINE, square)), signed * polynomial(_COSINE, square)
 
 
 @inlined
 def sin_cos_pi(x: Lanes) -> tuple[Lanes, Lanes]:
-    """sin(πx) and cos(πx), for |x| < 2^51."""
-    shifted = x + _ROUNDER
-    rest, sign = x - (shifted - _ROUNDER), recast(shifted) << 63
-    square = rest * rest
-    sine, cosine = rest * _polynomial(_SINE, square), _polynomial(_COSINE, square)
-    return recast(recast(sine) ^ sign), recast(recast(cosine) ^ sign)
+    return polar(splat(1.0), x)

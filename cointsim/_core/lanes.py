@@ -15,7 +15,8 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numba.np.arrayobj import populate_array
 
@@ -27,24 +28,39 @@ LaneArray: TypeAlias = Any
 
 intrinsic: Any = extending.intrinsic  # its own annotations describe the definition, not the call
 
+
+def _has_wide_registers() -> bool:
+    """With AVX-512 the registers hold 32 vectors of lanes. With AVX2 or NEON they hold eight."""
+    chosen = config.CPU_FEATURES  # type: ignore[attr-defined]
+    return "+avx512f" in (get_host_cpu_features() if chosen is None else chosen)
+
+
+# These shape the loops, and change no result.
+HAS_WIDE_REGISTERS = _has_wide_registers()
+ABREAST = 4 if HAS_WIDE_REGISTERS else 2
+
 _BYTES = 8 * WIDTH
 _INDEX = ir.IntType(32)
 
 
 class _Vector(types.Type):
-    def __init__(self, element: types.Type) -> None:
-        self.element = element
-        super().__init__(f"Lanes({element})")
+    def __init__(self, element: types.Type, width: int = WIDTH) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"Lanes({element}, {width})")
+
+    def of(self, element: types.Type) -> "_Vector":
+        return _Vector(element, self.width)
 
 
-_REALS, _WORDS, _MASK = _Vector(types.float64), _Vector(types.uint64), _Vector(types.boolean)
+_REAL, _WORD, _FLAG = types.float64, types.uint64, types.boolean
+_REALS, _MASK = _Vector(_REAL), _Vector(_FLAG)
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: _Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, WIDTH))
+        super().__init__(manager, vector, ir.VectorType(element, vector.width))
 
 
 def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: _Vector) -> Any:
@@ -52,22 +68,24 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: _Vect
         return value
     blank = context.get_value_type(wanted)(ir.Undefined)
     first = builder.insert_element(blank, context.cast(builder, value, given, wanted.element), _INDEX(0))
-    return builder.shuffle_vector(first, blank, ir.VectorType(_INDEX, WIDTH)(None))
+    return builder.shuffle_vector(first, blank, ir.VectorType(_INDEX, wanted.width)(None))
 
 
 def _call(builder: Any, name: str, *values: Any) -> Any:
     kind = ir.FunctionType(values[0].type, [value.type for value in values])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values
-    )
+    name = f"llvm.{name}.v{values[0].type.count}{values[0].type.element.intrinsic_name}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
-def _define_operator(function: Callable, emitters: dict[_Vector, Callable], compares: bool = False) -> None:
+def _define_operator(
+    function: Callable, emitters: dict[types.Type, Callable], compares: bool = False
+) -> None:
     """Define a binary operator on vectors. A scalar on either side is broadcast."""
 
     def vector_of(left: Any, right: Any) -> _Vector | None:
         kinds = {kind for kind in (left, right) if not isinstance(kind, types.Number | types.Boolean)}
-        return next(iter(kinds)) if len(kinds) == 1 and kinds <= emitters.keys() else None
+        kind = kinds.pop() if len(kinds) == 1 else None
+        return kind if isinstance(kind, _Vector) and kind.element in emitters else None
 
     @type_callable(function)
     def _(context: Any) -> Callable:
@@ -76,7 +94,9 @@ def _define_operator(function: Callable, emitters: dict[_Vector, Callable], comp
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector: Any = vector_of(*signature.args)
         pairs = zip(values, signature.args, strict=True)
-        return emitters[vector](builder, *(_broadcast(context, builder, *pair, vector) for pair in pairs))
+        return emitters[vector.element](
+            builder, *(_broadcast(context, builder, *pair, vector) for pair in pairs)
+        )
 
     lower_builtin(function, _Vector, _Vector)(lower)
     for scalar in (types.Number, types.Boolean):
@@ -85,32 +105,33 @@ def _define_operator(function: Callable, emitters: dict[_Vector, Callable], comp
 
 
 _B = ir.IRBuilder
-for _name, _emitters in {
-    "add": {_REALS: _B.fadd, _WORDS: _B.add},
-    "sub": {_REALS: _B.fsub, _WORDS: _B.sub},
-    "mul": {_REALS: _B.fmul},
-    "truediv": {_REALS: _B.fdiv},
-    "pow": {_REALS: lambda builder, base, power: _call(builder, "pow", base, power)},
-    "and": {_WORDS: _B.and_, _MASK: _B.and_},
-    "or": {_WORDS: _B.or_, _MASK: _B.or_},
-    "xor": {_WORDS: _B.xor},
-    "lshift": {_WORDS: _B.shl},
-    "rshift": {_WORDS: _B.lshr},
-}.items():
+_OPERATORS: dict[str, dict[types.Type, Callable]] = {
+    "add": {_REAL: _B.fadd, _WORD: _B.add},
+    "sub": {_REAL: _B.fsub, _WORD: _B.sub},
+    "mul": {_REAL: _B.fmul},
+    "truediv": {_REAL: _B.fdiv},
+    "pow": {_REAL: lambda builder, base, power: _call(builder, "pow", base, power)},
+    "and": {_WORD: _B.and_, _FLAG: _B.and_},
+    "or": {_WORD: _B.or_, _FLAG: _B.or_},
+    "xor": {_WORD: _B.xor},
+    "lshift": {_WORD: _B.shl},
+    "rshift": {_WORD: _B.lshr},
+}
+for _name, _emitters in _OPERATORS.items():
     _define_operator(getattr(operator, f"__{_name}__"), _emitters)
     _define_operator(getattr(operator, f"__i{_name}__"), _emitters)
 
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _define_operator(
         getattr(operator, _name),
-        {_REALS: lambda builder, a, b, sign=_sign: builder.fcmp_ordered(sign, a, b)},
+        {_REAL: lambda builder, a, b, sign=_sign: builder.fcmp_ordered(sign, a, b)},
         compares=True,
     )
 
 
 def _unary(name: str) -> Any:
     def typer(typing: Any, value: Any) -> Any:
-        return _REALS(_REALS), lambda context, builder, signature, values: _call(builder, name, *values)
+        return value(value), lambda context, builder, signature, values: _call(builder, name, *values)
 
     typer.__name__ = name
     return intrinsic(typer)
@@ -119,8 +140,8 @@ def _unary(name: str) -> Any:
 sqrt, floor, absolute = _unary("sqrt"), _unary("floor"), _unary("fabs")
 
 
-def _reals(context: Any, builder: Any, values: Any, kinds: Any) -> list[Any]:
-    return [_broadcast(context, builder, *pair, _REALS) for pair in zip(values, kinds, strict=True)]
+def _reals(context: Any, builder: Any, values: Any, kinds: Any, wanted: _Vector = _REALS) -> list[Any]:
+    return [_broadcast(context, builder, *pair, wanted) for pair in zip(values, kinds, strict=True)]
 
 
 @intrinsic
@@ -134,9 +155,23 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, fused where the CPU can."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _call(builder, "fmuladd", *_reals(context, builder, values, signature.args))
+        return _call(builder, "fmuladd", *_reals(context, builder, values, signature.args, kind))
 
-    return _REALS(a, b, c), lower
+    kind = a if isinstance(a, _Vector) else _REALS
+    return kind(a, b, c), lower
+
+
+@intrinsic
+def polynomial(typing: Any, coefficients: Any, x: Any) -> Any:
+    """Horner's rule written out, from a tuple with the highest power first."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total, *rest = _reals(context, builder, cgutils.unpack_tuple(builder, values[0]), coefficients, x)
+        for coefficient in rest:
+            total = _call(builder, "fmuladd", total, values[1], coefficient)
+        return total
+
+    return x(coefficients, x), lower
 
 
 @intrinsic
@@ -154,7 +189,17 @@ def recast(typing: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(signature.return_type))
 
-    return (_WORDS if value == _REALS else _REALS)(value), lower
+    return value.of(_WORD if value.element == _REAL else _REAL)(value), lower
+
+
+@intrinsic
+def shift_under(typing: Any, top: Any, words: Any, count: Any) -> Any:
+    """`words >> count`, with the low bits of `top` in the place of those that left. Often one instruction."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, "fshr", *_reals(context, builder, values, signature.args, words))
+
+    return words(top, words, count), lower
 
 
 @intrinsic
@@ -204,7 +249,7 @@ def store(typing: Any, record: Any, out: Any) -> Any:
 
 
 def _lane_array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any], owner: Any) -> Any:
-    size = context.get_constant(types.intp, _BYTES)
+    size = context.get_constant(types.intp, 8 * kind.dtype.width)
     strides = [size]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
@@ -224,6 +269,22 @@ def as_lanes(typing: Any, array: Any) -> Any:
         return _lane_array(context, builder, kind, source.data, shape, None)
 
     return (kind(array), lower) if array.layout == "C" else None
+
+
+@intrinsic
+def abreast(typing: Any, row: Any) -> Any:
+    """View a row of lanes with ABREAST dates in each item. Dates that do not fill an item are left out.
+
+    A long chain of arithmetic waits on itself. On such items several chains advance together.
+    """
+    kind = types.Array(_Vector(_REAL, ABREAST * WIDTH), 1, "C", aligned=False)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(row)(context, builder, values[0])
+        count = builder.udiv(source.nitems, source.nitems.type(ABREAST))
+        return _lane_array(context, builder, kind, source.data, [count], None)
+
+    return (kind(row), lower) if (row.ndim, row.layout, row.dtype) == (1, "C", _REALS) else None
 
 
 @intrinsic

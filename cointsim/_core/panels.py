@@ -1,9 +1,10 @@
 """The shape of a panel, and batches of panels as the kernels hold them."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
+Made = TypeVar("Made")
 
 WIDTH = 8  # replications in a vector
 MAX_VALUES = 5_000_000  # in one panel; a worker holds WIDTH panels at once
@@ -85,6 +87,12 @@ class Panels:
         """One panel, repeated in every lane."""
         values, factors = (np.repeat(array[None, ..., None], WIDTH, axis=-1) for array in (values, factors))
         return cls(values, factors)
+
+    def shared(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """`make()`, done once for all the statistics that ask under this key."""
+        if key not in self.derived:
+            self.derived[key] = make()
+        return self.derived[key]
 
     def one(self, replication: int, variables: int) -> "Panels":
         """The first variables of one replication, repeated in every lane."""

@@ -4,12 +4,12 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from cointsim._core.errors import duration, tell
+from cointsim._core.memory import keep_freed_memory
 from cointsim._core.meter import meter
 from cointsim._core.panels import WIDTH, Array, Design, Panels
 from cointsim._core.threads import stop_if_asked, threads
@@ -31,19 +31,10 @@ def block_size(design: Design, passes: int = 1) -> int:
     return next((size for size in (1000, 200, 40) if size * values <= _BLOCK_VALUES), WIDTH)
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """glibc returns freed buffers to the system, and each batch then faults its pages in again.
-
-    Freeing one large block raises its threshold for that to the block's size. Elsewhere this does nothing.
-    """
-    np.empty(31 << 20, np.uint8)
-
-
 def batches(source: Source, key: Words, seed: int, first: int, count: int) -> Iterator[tuple[int, Panels]]:
     """Replications [first, first + count), rounded up to whole vectors, with each batch's first number."""
-    _keep_freed_memory()
-    step = WIDTH * max(1, _BATCH_BYTES // (8 * WIDTH * source.design.size))
+    keep_freed_memory()
+    step = WIDTH * max(1, _BATCH_BYTES // (8 * WIDTH * getattr(source, "values_held", source.design.size)))
     states = Streams.start(key, first, -(-count // WIDTH)).state
     for start in range(0, count, step):
         stop_if_asked()

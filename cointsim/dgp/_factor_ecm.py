@@ -5,10 +5,24 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from cointsim._core.jit import kernel
+from cointsim._core.lanes import as_lanes
 from cointsim._core.options import Count, Real
-from cointsim._core.panels import Design, Panels
+from cointsim._core.panels import Array, Design, Panels
 from cointsim.dgp._base import ModelProcess, Parameter, filtered, stacked
 from cointsim.dgp._streams import Streams
+
+
+@kernel
+def _load_kernel(series: Array, loadings: Array, factors: Array, delay: int) -> None:
+    """Add each unit's loadings times the factors of `delay` dates before."""
+    for group in range(len(series)):
+        for i in range(series.shape[1]):
+            row = as_lanes(series)[group, i, delay:]
+            for k in range(factors.shape[1]):
+                loading, factor = as_lanes(loadings)[group, i, k], as_lanes(factors)[group, k]
+                for t in range(len(row)):
+                    row[t] += loading * factor[t]
 
 
 class FactorEcm(ModelProcess):
@@ -38,16 +52,17 @@ class FactorEcm(ModelProcess):
         x = filtered(self.shocks(streams, self.units, dates), self.per_unit("x_ar", streams))
         on_y, on_x = (self.per_unit(name, streams, self.factors) for name in ("y_loading", "x_loading"))
         delay = int(self.x_loading_timing == "lagged")
-        for k in range(self.factors):
-            gap += (on_y[:, :, k] - 1) * eta[:, None, k]
-            x[:, :, delay:] += on_x[:, :, k] * eta[:, None, k, : dates - delay]
+        _load_kernel(gap, np.ascontiguousarray(on_y[:, :, :, 0] - 1), eta, 0)
+        _load_kernel(x, np.ascontiguousarray(on_x[:, :, :, 0]), eta, delay)
         # The equilibrium error Y - X - ι'F is an autoregression with root 1 + α.
         gap, x, factors = (
             filtered(gap, 1 + self.per_unit("alpha", streams)),
             filtered(x, 1.0),
             filtered(eta, 1.0),
         )
-        series = [gap + x + factors.sum(axis=1, keepdims=True), x, factors]
+        gap += x
+        gap += factors.sum(axis=1, keepdims=True)
+        series = [gap, x, factors]
         if self.restart and self.burn_in:
             series = [levels - levels[:, :, self.burn_in - 1 : self.burn_in] for levels in series]
         return stacked(*(np.asarray(levels)[:, :, self.burn_in :] for levels in series))

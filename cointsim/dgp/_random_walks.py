@@ -1,15 +1,17 @@
 """Independent random walks: the null of every test, and the Brownian motions of the limit tables."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from cointsim._core.jit import kernel, step
 from cointsim._core.lanes import LaneArray, as_lanes, splat
 from cointsim._core.options import Whole
-from cointsim._core.panels import Array, Design, Integers, Panels
-from cointsim.dgp._base import Missing, ShockedProcess, filtered, trimmed
+from cointsim._core.panels import WIDTH, Array, Design, Integers, Panels
+from cointsim.dgp._base import Missing, ShockedProcess, Source, filtered, trimmed
 from cointsim.dgp._streams import Streams, Words, fill_normal
 
 _CHUNK = 256  # cumulated while it is still in L1
@@ -29,15 +31,19 @@ def _fill_walk(words: LaneArray, first: int, stop: int, out: LaneArray) -> None:
             level = chunk[t] = level + chunk[t]
 
 
+@step
+def fill_walks(words: LaneArray, first: int, stop: int, rows: LaneArray) -> None:
+    for row in range(len(rows)):
+        _fill_walk(words, first, stop, rows[row])
+
+
 @kernel
 def _gaussian_kernel(state: Words, spans: Integers, values: Array, factors: Array) -> None:
     for group in range(len(state)):
         words = as_lanes(state)[group]
-        for k in range(factors.shape[1]):
-            _fill_walk(words, 0, factors.shape[2], as_lanes(factors)[group, k])
+        fill_walks(words, 0, factors.shape[2], as_lanes(factors)[group])
         for i in range(len(spans)):
-            for v in range(values.shape[2]):
-                _fill_walk(words, spans[i, 0], spans[i, 1], as_lanes(values)[group, i, v])
+            fill_walks(words, spans[i, 0], spans[i, 1], as_lanes(values)[group, i])
 
 
 class RandomWalks(ShockedProcess):
@@ -85,3 +91,32 @@ class RandomWalks(ShockedProcess):
         for i, (first, _) in enumerate(self.design.spans):
             steps[:, i, :, :first] = 0.0
         return Panels(filtered(steps, 1.0), filtered(self.shocks(streams, self.factors, self.periods), 1.0))
+
+
+@dataclass(frozen=True)
+class UndrawnWalks:
+    """Balanced Gaussian walks that a kernel draws itself, a unit at a time, so that they stay in cache.
+
+    Their panels have no groups, and carry the generators. A kernel calls `fill_walks` for the factors and
+    then for each unit, and so gets the same walks as `RandomWalks.draw`.
+    """
+
+    design: Design
+
+    @classmethod
+    def in_place_of(cls, source: Source) -> Source:
+        is_plain = type(source) is RandomWalks and source.innovations == "normal"
+        return cls(source.design) if is_plain and source.design.is_balanced else source
+
+    @property
+    def values_held(self) -> int:
+        """For a replication: about what its functionals take."""
+        return 32 * self.design.size // self.design.periods
+
+    def draw(self, streams: Streams) -> Panels:
+        return replace(Panels.empty(self.design, 0), derived={UndrawnWalks: streams.state})
+
+
+def generators_of(panels: Panels) -> Words:
+    """Those of undrawn walks. Other panels have none."""
+    return panels.derived.get(UndrawnWalks, np.empty((0, 4, WIDTH), np.uint64)).copy()

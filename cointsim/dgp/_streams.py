@@ -12,12 +12,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cointsim._core.elementary import log, sin_cos_pi
+from cointsim._core.elementary import minus_two_log, polar
 from cointsim._core.jit import inlined, kernel, step
-from cointsim._core.lanes import LaneArray, Lanes, as_lanes, recast, sqrt
+from cointsim._core.lanes import (
+    ABREAST,
+    HAS_WIDE_REGISTERS,
+    LaneArray,
+    Lanes,
+    abreast,
+    as_lanes,
+    recast,
+    shift_under,
+    sqrt,
+)
 from cointsim._core.panels import WIDTH, Array, aligned
 
 Words = NDArray[np.uint64]
+
+_PAIRS = 64  # of normals in a chunk
+# How far the generator runs ahead of Box–Muller. One item lets its integer work overlap the arithmetic. In
+# narrow registers the two together would spill, so there it goes through the whole chunk first.
+_AHEAD = ABREAST if HAS_WIDE_REGISTERS else _PAIRS
 
 
 def stream_key(*parts: Any) -> Words:
@@ -81,29 +96,53 @@ def next_word(state: tuple) -> tuple[Lanes, tuple]:
 def _next_uniform(state: tuple) -> tuple[Lanes, tuple]:
     """The midpoint of one of 2^52 equal cells of (0, 1)."""
     word, state = next_word(state)
-    return recast((word >> 12) | 0x3FF0000000000000) - (1.0 - 2.0**-53), state
-
-
-@step
-def _fill_uniform(words: LaneArray, out: LaneArray) -> None:
-    state = (words[0], words[1], words[2], words[3])
-    for t in range(len(out)):
-        out[t], state = _next_uniform(state)
-    words[0], words[1], words[2], words[3] = state
+    return recast(shift_under(0x3FF, word, 12)) - (1.0 - 2.0**-53), state
 
 
 @inlined
-def _box_muller(state: tuple, cosines: LaneArray, sines: LaneArray) -> tuple:
-    """If the two arrays are one, it is left with the cosines."""
-    for t in range(len(cosines)):
-        uniform, state = _next_uniform(state)
-        cosines[t] = -2.0 * log(uniform)
-    for t in range(len(cosines)):
-        uniform, state = _next_uniform(state)
-        sine, cosine = sin_cos_pi(uniform + uniform)
-        radius = sqrt(cosines[t])
-        sines[t] = radius * sine
-        cosines[t] = radius * cosine
+def _uniforms(state: tuple, out: LaneArray) -> tuple:
+    for t in range(len(out)):
+        out[t], state = _next_uniform(state)
+    return state
+
+
+@inlined
+def _uniforms_abreast(state: tuple, out: LaneArray, first: int) -> tuple:
+    """Written out, since the compiler unrolls no loop."""
+    out[first], state = _next_uniform(state)
+    out[first + 1], state = _next_uniform(state)
+    out[first + 2], state = _next_uniform(state)
+    out[first + 3], state = _next_uniform(state)
+    return state
+
+
+@inlined
+def _squared_radii(state: tuple, out: LaneArray) -> tuple:
+    odd = len(out) % ABREAST
+    state, wide = _uniforms(state, out[: odd + _AHEAD]), abreast(out[odd:])
+    for t in range(odd):
+        out[t] = minus_two_log(out[t])
+    for k in range(len(wide)):
+        uniform = wide[k]
+        if HAS_WIDE_REGISTERS and k + 1 < len(wide):
+            state = _uniforms_abreast(state, out, odd + ABREAST * (k + 1))
+        wide[k] = minus_two_log(uniform)
+    return state
+
+
+@inlined
+def _turn(state: tuple, cosines: LaneArray, sines: LaneArray) -> tuple:
+    """`cosines` comes with the squared radii."""
+    odd = len(sines) % ABREAST
+    state = _uniforms(state, sines[: odd + _AHEAD])
+    for t in range(odd):
+        sines[t], cosines[t] = polar(sqrt(cosines[t]), sines[t] + sines[t])
+    wide_cosines, wide_sines = abreast(cosines[odd:]), abreast(sines[odd:])
+    for k in range(len(wide_sines)):
+        square, uniform = wide_cosines[k], wide_sines[k]
+        if HAS_WIDE_REGISTERS and k + 1 < len(wide_sines):
+            state = _uniforms_abreast(state, sines, odd + ABREAST * (k + 1))
+        wide_sines[k], wide_cosines[k] = polar(sqrt(square), uniform + uniform)
     return state
 
 
@@ -111,14 +150,17 @@ def _box_muller(state: tuple, cosines: LaneArray, sines: LaneArray) -> tuple:
 def fill_normal(words: LaneArray, out: LaneArray) -> None:
     """Box–Muller, which has no branch. The largest possible draw is 8.57.
 
-    Two short passes over a chunk that stays in L1 let the CPU overlap the long chains of the polynomials.
+    In each chunk, which stays in L1, all the radii are drawn before the angles.
     """
     state = (words[0], words[1], words[2], words[3])
-    for first in range(0, len(out) - 1, 128):
-        half = min(128, len(out) - first) // 2
-        state = _box_muller(state, out[first : first + half], out[first + half : first + 2 * half])
+    for first in range(0, len(out) - 1, 2 * _PAIRS):
+        half = min(_PAIRS, (len(out) - first) // 2)
+        cosines, sines = out[first : first + half], out[first + half : first + 2 * half]
+        state = _turn(_squared_radii(state, cosines), cosines, sines)
     if len(out) % 2:
-        state = _box_muller(state, out[len(out) - 1 :], out[len(out) - 1 :])
+        radial, state = _next_uniform(state)
+        angular, state = _next_uniform(state)
+        out[len(out) - 1] = polar(sqrt(minus_two_log(radial)), angular + angular)[1]
     words[0], words[1], words[2], words[3] = state
 
 
@@ -131,4 +173,7 @@ def _normal_kernel(state: Words, out: Array) -> None:
 @kernel
 def _uniform_kernel(state: Words, out: Array) -> None:
     for group in range(len(state)):
-        _fill_uniform(as_lanes(state)[group], as_lanes(out)[group])
+        words = as_lanes(state)[group]
+        words[0], words[1], words[2], words[3] = _uniforms(
+            (words[0], words[1], words[2], words[3]), as_lanes(out)[group]
+        )

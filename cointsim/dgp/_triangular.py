@@ -5,10 +5,29 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from cointsim._core.jit import kernel
+from cointsim._core.lanes import as_lanes
 from cointsim._core.options import Real
 from cointsim._core.panels import Array, Panels
-from cointsim.dgp._base import ModelProcess, Parameter, filtered, stacked
+from cointsim.dgp._base import ModelProcess, Parameter, filtered
 from cointsim.dgp._streams import Streams
+
+
+@kernel
+def _solve_kernel(
+    errors: Array, walks: Array, intercepts: Array, slopes: Array, split: int, weights: Array, out: Array
+) -> None:
+    """y and x from the two equations, for the last dates of `errors` and `walks`."""
+    scale, a1, a2, skipped = weights[0], weights[1], weights[2], errors.shape[2] - out.shape[3]
+    for group in range(len(out)):
+        for i in range(out.shape[1]):
+            u, walk, unit = as_lanes(errors)[group, i], as_lanes(walks)[group, i], as_lanes(out)[group, i]
+            for t in range(out.shape[3]):
+                regime = 0 if t < split else 1
+                offset = as_lanes(intercepts)[group, i, regime] + u[skipped + t]
+                slope = as_lanes(slopes)[group, i, regime]
+                x = (scale * walk[skipped + t] - a1 * offset) / (a1 * slope - a2)
+                unit[0, t], unit[1, t] = offset + slope * x, x
 
 
 class Triangular(ModelProcess):
@@ -52,7 +71,7 @@ class Triangular(ModelProcess):
         return shared * first + np.sqrt(geometric(rho**2) - shared**2) * second, np.sqrt(self.burn_in) * first
 
     def _errors(self, streams: Streams) -> tuple[Array, Array]:
-        """u, and the random walk at unit scale."""
+        """u, and the random walk at unit scale, with any burn-in that had to be simulated."""
         white = (
             self.innovations == "normal"
             and self.ar == self.ma == self.factor_loading == 0
@@ -75,17 +94,19 @@ class Triangular(ModelProcess):
             u_start, walk_start = self._burnt_in(streams, rho)
             v[:, :, :1] += rho * u_start
             e[:, :, :1] += walk_start
-        return filtered(v, rho)[:, :, simulated:], filtered(e, 1.0)[:, :, simulated:]
+        return filtered(v, rho), filtered(e, 1.0)
 
-    def _path(self, name: str, streams: Streams) -> Array:
-        before = self.per_unit(name, streams)
-        if getattr(self, f"{name}_after") is None:
-            return before
-        first_regime = np.arange(self.periods)[:, None] < self._first_regime
-        return np.where(first_regime, before, self.per_unit(f"{name}_after", streams))
+    def _regimes(self, name: str, streams: Streams) -> Array:
+        """(groups, units, 2, WIDTH): a parameter before the break, and after it."""
+        before, is_constant = self.per_unit(name, streams), getattr(self, f"{name}_after") is None
+        return np.concatenate([before, before if is_constant else self.per_unit(f"{name}_after", streams)], 2)
 
     def draw(self, streams: Streams) -> Panels:
         u, walk = self._errors(streams)
-        offset, slope = self._path("intercept", streams) + u, self._path("slope", streams)
-        x = (self.scale * walk - self.a1 * offset) / (self.a1 * slope - self.a2)
-        return stacked(offset + slope * x, x)
+        regimes = [np.ascontiguousarray(self._regimes(name, streams)) for name in ("intercept", "slope")]
+        panels, weights = (
+            Panels.empty(self.design, streams.groups),
+            np.array([self.scale, self.a1, self.a2], float),
+        )
+        _solve_kernel(u, walk, *regimes, self._first_regime, weights, panels.values)
+        return panels

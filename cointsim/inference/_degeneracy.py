@@ -54,7 +54,7 @@ def tested_series(test: Test, panel: Panel, panels: Panels, design: Design) -> t
                 flaws.setdefault(unit, replace(rare, detail=f"{problem}. {rare.detail}") if rare else flaw)
             else:
                 notes.append(problem)
-        residuals = unit_residuals(values, design.span_array(), test.traits.deterministic)[0]
+        residuals = unit_residuals(values, design.span_array(), test.traits.deterministic)[0, ..., 0]
         for unit in np.flatnonzero(np.isnan(residuals).any(axis=1)).tolist():
             problem = f"{', '.join(panel.variables)} and the deterministic terms are collinear"
             flaws.setdefault(unit, _collinear(test, panel, panels, design, unit, problem))

@@ -28,40 +28,47 @@ class Drawn(NamedTuple):
 
 
 def null_draws(test: Test, design: Design, inference: Inference, inputs: Inputs, observed: Panels) -> Drawn:
-    key, tunings = stream_key(inference.seed, inference.p_value), []
-
-    def simulated(statistic: Statistic, start: int, count: int) -> Array:
-        return gaussian_draws(statistic, inputs, design, count, inference.seed)[start:]
-
-    def bootstrap(statistic: Statistic, start: int, count: int) -> Array:
-        source, evaluate = resamplers(test, observed, design, 1)[0], statistic.evaluator(design, inputs)
-        return replicate_in_parallel(source, evaluate, key, count, inputs.workers, start, may_show=True)
-
-    def robust(statistic: Statistic, start: int, count: int) -> Array:
-        source = Nulls.of(Scheme.of(test, design), observed, null_kinds(statistic, design))
-        tunings.append(source.tuning)
-        evaluate = source.at_both_levels(statistic.evaluator(design, inputs))
-        return replicate_in_parallel(
-            source, evaluate, key, count, inputs.workers, start, passes=3, may_show=True
-        )
-
-    draw = {"simulated": simulated, "bootstrap": bootstrap, "robust": robust}[inference.p_value]
-    draws, units = _with_units(draw, test, design, inference.replications)
-    if not tunings:
+    """The first draws are of the test with its units' statistics, and any others of the test alone."""
+    count, whole = inference.replications, WithUnits(test=test) if has_units(test) else test
+    first = min(count, _unit_draws(test, design)) if has_units(test) else count
+    draw, tuning = _drawer(test, whole, design, inference, inputs, observed)
+    draws, units = draw(whole, 0, first), None
+    if isinstance(whole, WithUnits):
+        draws, units = whole.split(draws, design)
+        draws = np.concatenate([draws, *([draw(test, first, count)] if first < count else [])])
+    if tuning is None:
         return Drawn(draws, units)
     draws, corrections = corrected(draws)
-    return Drawn(draws, None if units is None else corrected(units)[0], corrections, tunings[0])
+    return Drawn(draws, None if units is None else corrected(units)[0], corrections, tuning)
 
 
-def _with_units(
-    draw: Callable[[Statistic, int, int], Array], test: Test, design: Design, count: int
-) -> tuple[Array, Array | None]:
-    if not has_units(test):
-        return draw(test, 0, count), None
-    whole, shape = WithUnits(test=test), (len(test.traits.unit_columns), design.units)
-    room = WIDTH * (_UNIT_VALUES // (WIDTH * shape[0] * shape[1]))
-    wide = draw(whole, 0, min(count, max(room, _FEWEST_UNIT_DRAWS), _MOST_UNIT_DRAWS))
-    values, units = np.split(wide, [len(test.columns(design))], axis=-1)
-    if len(wide) < count:
-        values = np.concatenate([values, draw(test, len(wide), count)])
-    return np.ascontiguousarray(values), units.reshape(*units.shape[:-1], *shape)
+def _unit_draws(test: Test, design: Design) -> int:
+    room = WIDTH * (_UNIT_VALUES // (WIDTH * len(test.traits.unit_columns) * design.units))
+    return min(max(room, _FEWEST_UNIT_DRAWS), _MOST_UNIT_DRAWS)
+
+
+def _drawer(
+    test: Test, whole: Statistic, design: Design, inference: Inference, inputs: Inputs, observed: Panels
+) -> tuple[Callable[[Statistic, int, int], Array], Tuning | None]:
+    """The function that gives draws [start, count) of the test or of `whole`, and what tuned them."""
+    key, workers = stream_key(inference.seed, inference.p_value), inputs.workers
+    if inference.p_value == "simulated":
+        return lambda statistic, start, count: gaussian_draws(
+            statistic, inputs, design, count, inference.seed, start
+        ), None
+    if inference.p_value == "bootstrap":
+        resampler = resamplers(test, observed, design, 1)[0]
+
+        def bootstrap(statistic: Statistic, start: int, count: int) -> Array:
+            evaluate = statistic.evaluator(design, inputs)
+            return replicate_in_parallel(resampler, evaluate, key, count, workers, start, may_show=True)
+
+        return bootstrap, None
+    nulls = Nulls.of(Scheme.of(test, design), observed, null_kinds(whole, design))
+
+    def robust(statistic: Statistic, start: int, count: int) -> Array:
+        source = nulls if statistic is whole else nulls.without_units(null_kinds(test, design))
+        evaluate = source.at_both_levels(statistic.evaluator(design, inputs))
+        return replicate_in_parallel(source, evaluate, key, count, workers, start, passes=3, may_show=True)
+
+    return robust, nulls.tuning

@@ -12,7 +12,7 @@ from cointsim._core.threads import local_cores
 from cointsim.nulls._gaussian import Inputs
 from cointsim.nulls._options import DEFAULT_DRAWS, DEFAULT_SEED, Draws, Method
 from cointsim.panels._limits import MAX_REGRESSORS
-from cointsim.statistics._base import Test
+from cointsim.statistics._base import LIMIT_DRAWS, Test
 
 LEVELS = (0.01, 0.05, 0.1)
 
@@ -28,7 +28,10 @@ class Inference(Options):
     workers: Annotated[Count | None, Help("Threads; unless given, one for each core.")] = None
 
     def inputs(self) -> Inputs:
-        return Inputs(min(self.workers or local_cores(), 4096))
+        # Beside other p-values the asymptotic ones are for comparison, and should not be most of the wait.
+        beside = min(LIMIT_DRAWS, 2 * (self.replications + 1))
+        limit_draws = LIMIT_DRAWS if self.p_value == "asymptotic" else beside
+        return Inputs(min(self.workers or local_cores(), 4096), limit_draws=limit_draws)
 
 
 class Differencing(Options):

@@ -17,10 +17,10 @@ from cointsim._core.panels import Array, Design
 from cointsim._core.resources import cache_folder, moments_hash, source_hash
 from cointsim._core.threads import local_cores
 from cointsim.dgp._draws import replicate_in_parallel
-from cointsim.dgp._random_walks import RandomWalks
+from cointsim.dgp._random_walks import RandomWalks, UndrawnWalks
 from cointsim.dgp._streams import stream_key
 from cointsim.nulls._options import DEFAULT_SEED
-from cointsim.statistics._base import Statistic
+from cointsim.statistics._base import LIMIT_DRAWS, MOMENTS_EDITION, Statistic
 
 _CACHE_BYTES = 500_000_000
 
@@ -35,13 +35,19 @@ class Inputs:
 
     workers: int = field(default_factory=local_cores)
     most_draws: int | None = None  # for timing only
+    limit_draws: int = field(default=LIMIT_DRAWS, kw_only=True)
+    moments_edition: int = field(default=MOMENTS_EDITION, kw_only=True)
     _remembered: dict[str, Array] = field(default_factory=dict, init=False)
 
-    def null_draws(self, statistic: Statistic, design: Design, draws: int, seed: int = DEFAULT_SEED) -> Array:
+    def null_draws(
+        self, statistic: Statistic, design: Design, draws: int, seed: int = DEFAULT_SEED, start: int = 0
+    ) -> Array:
         # Every statistic here is symmetric in the units, so their order must not change a p-value.
         design = replace(design, spans=tuple(sorted(design.spans)))
         draws = min(draws, self.most_draws or draws)
-        name = hashlib.sha256(repr((statistic, design, draws, seed, moments_hash())).encode()).hexdigest()
+        name = hashlib.sha256(
+            repr((statistic, design, draws, seed, start, moments_hash())).encode()
+        ).hexdigest()
         if name not in self._remembered:
             lasting = statistic.is_built_in and not statistic.required() and not self.most_draws
             folder = cache_folder(f"nulls/{source_hash()}") if lasting else None
@@ -49,7 +55,9 @@ class Inputs:
             if found is None:
                 key = stream_key(seed, "null", design.spans, design.regressors, design.factors)
                 evaluate = statistic.null_evaluator(design, self)
-                found = replicate_in_parallel(RandomWalks.like(design), evaluate, key, draws, self.workers)
+                walks = RandomWalks.like(design)
+                source = UndrawnWalks.in_place_of(walks) if statistic.can_draw_walks else walks
+                found = replicate_in_parallel(source, evaluate, key, draws, self.workers, start)
                 if folder:
                     _save(folder / f"{name}.npz", found)
             if sum(kept.nbytes for kept in self._remembered.values()) > _CACHE_BYTES // 5:

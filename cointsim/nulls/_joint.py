@@ -38,15 +38,17 @@ class WithUnits(Statistic):
         )
 
     def split(self, wide: Array, design: Design) -> tuple[Array, Array]:
-        """The values, and the units' as (replications, unit columns, units)."""
+        """The values, and the units' as (replications, ..., unit columns, units)."""
         count = len(self.test.traits.unit_columns)
-        edge = wide.shape[1] - count * design.units
-        return wide[:, :edge], wide[:, edge:].reshape(len(wide), count, design.units)
+        edge = wide.shape[-1] - count * design.units
+        return wide[..., :edge], wide[..., edge:].reshape(*wide.shape[:-1], count, design.units)
 
 
-def gaussian_draws(statistic: Statistic, inputs: Inputs, design: Design, count: int, seed: int) -> Array:
+def gaussian_draws(
+    statistic: Statistic, inputs: Inputs, design: Design, count: int, seed: int, start: int = 0
+) -> Array:
     """The Gaussian null draws its units in the order of their spans; this puts them in the design's."""
-    draws = inputs.null_draws(statistic, design, count, seed)
+    draws = inputs.null_draws(statistic, design, count, seed, start)
     if not isinstance(statistic, WithUnits):
         return draws
     values, units = statistic.split(draws, design)

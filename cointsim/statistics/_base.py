@@ -21,6 +21,8 @@ Asymptotics = Callable[[Array], tuple[Array, Array]]  # values to z and p
 Fields = dict[str, Array]  # each (replications, units)
 
 UNIT_DRAWS = 100_000
+LIMIT_DRAWS = 10_000  # of a limit that has to be simulated, as in section 4.2 of GUW (2008)
+MOMENTS_EDITION = 2  # of the packaged limit moments; results/editions has the earlier ones
 
 
 class NoAsymptoticsError(InputError):
@@ -41,6 +43,12 @@ class Column:
 class Sources(Protocol):
     """Simulated inputs, which the engine supplies."""
 
+    @property
+    def limit_draws(self) -> int: ...
+
+    @property
+    def moments_edition(self) -> int: ...
+
     def null_draws(self, statistic: "Statistic", design: Design, draws: int) -> Array:
         """The statistic's values under its Gaussian null, at a fixed seed."""
 
@@ -60,6 +68,7 @@ class Statistic(Options):
     can_be_bootstrapped: ClassVar[bool] = True
     why_no_bootstrap: ClassVar[str] = ""
     has_robust_p_values: ClassVar[bool] = True
+    can_draw_walks: ClassVar[bool] = False  # its evaluator also takes `UndrawnWalks`
 
     def columns(self, design: Design) -> tuple[Column, ...]:
         raise NotImplementedError

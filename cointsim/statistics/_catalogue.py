@@ -46,6 +46,7 @@ _FOR_EXPERIMENTS = {
     "llc_adjustments": "unit_roots._llc.LlcAdjustments",
     "johansen_limit": "limits._johansen.JohansenLimit",
     "pedroni_limit": "limits._functionals.PedroniLimit",
+    "pedroni_series_limit": "limits._cosine_series.PedroniSeriesLimit",
     "westerlund_limit": "limits._functionals.WesterlundLimit",
     "guw_unit_limit": "limits._guw.GuwUnitLimit",
     "guw_panel_limit": "limits._guw.GuwPanelLimit",

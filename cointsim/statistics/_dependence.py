@@ -1,16 +1,16 @@
 """Pesaran's (2004) CD test of cross-section dependence."""
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement
-from typing import Annotated, ClassVar
+import math
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
 from cointsim._core.errors import PanelError
-from cointsim._core.jit import kernel
-from cointsim._core.lanes import as_lanes
+from cointsim._core.jit import kernel, step
+from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, fma, splat, sqrt
 from cointsim._core.options import Help
-from cointsim._core.panels import Array, Design, Integers, Panels, by_replication
+from cointsim._core.panels import Array, Design, Integers, Panels
+from cointsim._core.records import new_rows, read_rows
 from cointsim.statistics._base import (
     Asymptotics,
     Column,
@@ -21,7 +21,7 @@ from cointsim.statistics._base import (
     Traits,
     normal_limit,
 )
-from cointsim.statistics.numerics._least_squares import copy, new_work, partial_out
+from cointsim.statistics.numerics._least_squares import copy, dot, new_work, partial_out
 from cointsim.statistics.numerics._rules import TERMS, Rules
 from cointsim.statistics.numerics._series import load_static
 
@@ -41,25 +41,82 @@ def _residual_kernel(values: Array, spans: Integers, terms: int, out: Array) -> 
 
 
 def unit_residuals(values: Array, spans: Integers, deterministic: str) -> Array:
-    """(replications, units, periods) residuals of y on x, with NaN where the series are collinear."""
+    """(groups, units, periods, WIDTH) residuals of y on x, with NaN where the series are collinear."""
     out = np.zeros(values[:, :, 0].shape)
     _residual_kernel(values, spans, TERMS[deterministic], out)
-    return by_replication(out)
+    return out
 
 
-def _overlaps(spans: Integers) -> Iterator[tuple[Integers, Integers, slice]]:
-    """Pairs of groups of units with equal spans, and the dates they share."""
-    kinds, kind = np.unique(spans, axis=0, return_inverse=True)
-    members = [np.flatnonzero(kind == k) for k in range(len(kinds))]
-    for a, b in combinations_with_replacement(range(len(kinds)), 2):
-        first, stop = max(kinds[a, 0], kinds[b, 0]), min(kinds[a, 1], kinds[b, 1])
-        if stop - first >= _FEWEST_SHARED and (a != b or len(members[a]) > 1):
-            yield members[a], members[b], slice(first, stop)
+class _Sums(NamedTuple):
+    """Over a unit's partners j."""
+
+    scaled: Lanes  # Σ √T_ij ρ_ij
+    plain: Lanes  # Σ ρ_ij
+    partners: Lanes
 
 
-def _standardised(residuals: Array) -> Array:
-    centred = residuals - residuals.mean(axis=2, keepdims=True)
-    return centred / np.sqrt(np.einsum("rit,rit->ri", centred, centred))[:, :, None]
+_SCALED, _PLAIN, _PARTNERS = range(3)
+
+
+@step
+def _add_standardised(rows: LaneArray, first: int, scales: LaneArray, total: LaneArray) -> None:
+    """Sum the rows over `len(total)` dates, each at mean zero and length one. Keeps their scales."""
+    for t in range(len(total)):
+        total[t] = splat(0.0)
+    for i in range(len(rows)):
+        row, mean, square = rows[i, first : first + len(total)], splat(0.0), splat(0.0)
+        for t in range(len(row)):
+            mean += row[t]
+        mean /= len(row)
+        for t in range(len(row)):
+            square = fma(row[t] - mean, row[t] - mean, square)
+        scale = scales[i] = 1.0 / sqrt(square)
+        for t in range(len(row)):
+            total[t] = fma(scale, row[t] - mean, total[t])
+
+
+@step
+def _add_correlations(
+    rows: LaneArray, first: int, scales: LaneArray, total: LaneArray, others: int, own: bool, out: LaneArray
+) -> None:
+    """A correlation with a sum of series is the sum of the correlations: no N × N matrix is needed.
+
+    The sum has mean zero, so the rows need no centring. If `own`, it includes the rows themselves.
+    """
+    for i in range(len(rows)):
+        found = scales[i] * dot(total, rows[i, first:]) - (1.0 if own else 0.0)
+        out[i, _SCALED] += math.sqrt(len(total)) * found
+        out[i, _PLAIN] += found
+        out[i, _PARTNERS] += others - (1 if own else 0)
+
+
+@kernel
+def _pairs_kernel(residuals: Array, spans: Integers, edges: Integers, out: Array) -> None:
+    """Units edges[k] to edges[k + 1] have spans[k]. The work is units × distinct spans × dates."""
+    totals, scales = empty((2, residuals.shape[2])), empty((residuals.shape[1],))
+    for group in range(len(out)):
+        rows, sums = as_lanes(residuals)[group], as_lanes(out)[group]
+        for a in range(len(spans)):
+            for b in range(a, len(spans)):
+                first, stop = max(spans[a, 0], spans[b, 0]), min(spans[a, 1], spans[b, 1])
+                if stop - first < _FEWEST_SHARED or edges[b + 1] - edges[a] == 1:
+                    continue
+                sides = 1 if a == b else 2
+                for side in range(sides):
+                    low, high = edges[b if side else a], edges[(b if side else a) + 1]
+                    _add_standardised(rows[low:high], first, scales[low:high], totals[side, : stop - first])
+                for side in range(sides):
+                    mine, other = (b, a) if side else (a, b)
+                    low, high, total = edges[mine], edges[mine + 1], totals[sides - 1 - side, : stop - first]
+                    count = edges[other + 1] - edges[other]
+                    _add_correlations(
+                        rows[low:high], first, scales[low:high], total, count, a == b, sums[low:high]
+                    )
+
+
+def _has_a_pair(spans: Integers) -> bool:
+    first, stop = spans[np.argsort(spans[:, 0])].T
+    return bool(np.any(np.minimum(stop[1:], np.maximum.accumulate(stop)[:-1]) - first[1:] >= _FEWEST_SHARED))
 
 
 class Cd(Test):
@@ -96,31 +153,21 @@ class Cd(Test):
 
     def check(self, design: Design) -> None:
         super().check(design)
-        if next(_overlaps(self._spans(design)), None) is None:
+        if not _has_a_pair(self._spans(design)):
             raise PanelError(f"The CD test needs two units that share at least {_FEWEST_SHARED} dates.")
 
-    def _by_unit(self, panels: Panels, design: Design) -> tuple[Array, Array, Array]:
-        """For each unit, over its partners j: Σ √T_ij ρ_ij, Σ ρ_ij, and their number."""
-        values, spans = panels.values, self._spans(design)
-        if self.difference:
-            values = np.diff(values, axis=3, prepend=0.0)
-        residuals = unit_residuals(values, spans, self.deterministic)
-        scaled, plain, partners = np.zeros((3, *residuals.shape[:2]))
-        for left, right, dates in _overlaps(spans):
-            same = left is right
-            u = _standardised(residuals[:, left, dates])
-            v = u if same else _standardised(residuals[:, right, dates])
-            # A correlation with a sum of series is the sum of the correlations: no N × N matrix is needed.
-            for units, own, other in [(left, u, v), (right, v, u)][: 1 if same else 2]:
-                total = np.einsum("rit,rt->ri", own, other.sum(axis=1)) - same
-                scaled[:, units] += np.sqrt(dates.stop - dates.start) * total
-                plain[:, units] += total
-                partners[:, units] += other.shape[1] - same
-        return scaled, plain, partners
-
     def finder(self, design: Design, sources: Sources) -> Finder:
+        spans = self._spans(design)
+        distinct, kind, counts = np.unique(spans, axis=0, return_inverse=True, return_counts=True)
+        order, edges = np.argsort(kind.ravel(), kind="stable"), np.concatenate([[0], counts.cumsum()])
+        back = np.argsort(order)
+
         def find(panels: Panels) -> Findings:
-            scaled, plain, partners = self._by_unit(panels, design)
+            values = np.diff(panels.values, axis=3, prepend=0.0) if self.difference else panels.values
+            residuals = unit_residuals(values, spans, self.deterministic).take(order, axis=1)
+            out = np.zeros_like(new_rows(_Sums, len(values), design.units))
+            _pairs_kernel(residuals, distinct, edges, out)
+            scaled, plain, partners = read_rows(_Sums, out.take(back, axis=1))
             cd = scaled.sum(axis=1) / np.sqrt(2 * partners.sum(axis=1))
             return Findings(
                 cd[:, None], {"partners": partners, "mean_correlation": plain / np.maximum(partners, 1)}

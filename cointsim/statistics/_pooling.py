@@ -6,23 +6,43 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from cointsim._core.curves import QuantileCurve
-from cointsim._core.panels import Array, Design
+from cointsim._core.panels import Array, Design, Integers
 from cointsim.statistics._base import UNIT_DRAWS, Sources, Statistic, Tail
+from cointsim.statistics.numerics._rules import rule_of_thumb
 
 POOLINGS: dict[str, Tail] = {"fisher": "right", "normal": "left", "logit": "left"}
+# Long units of nearly one length have nearly one law, which moves with 1/T.
+_LONG, _MOST_LONG_LENGTHS, _BAND = 100, 8, 0.0005
+
+
+def table_lengths(design: Design, sources: Sources) -> Integers:
+    """For each unit, the length at which its null is simulated. It is its own, unless many long ones differ.
+
+    A table for each of those would cost T². Units within a band of 1/T, and with the same rules of thumb
+    for lags and bandwidth, then take the band's harmonic mean. Stores of the first edition never do.
+    """
+    lengths = design.lengths
+    is_long = lengths > _LONG
+    if len(np.unique(lengths[is_long])) <= _MOST_LONG_LENGTHS or sources.moments_edition == 1:
+        return lengths
+    long = lengths[is_long]
+    bands = [(int(1 / (_BAND * n)), int(2 * rule_of_thumb(n))) for n in long.tolist()]
+    band = np.unique(bands, axis=0, return_inverse=True)[1].ravel()
+    lengths[is_long] = np.rint(np.bincount(band) / np.bincount(band, 1 / long))[band]
+    return lengths
 
 
 def unit_draws(unit: Statistic, design: Design, sources: Sources) -> dict[int, Array]:
-    """Null draws of a one-unit statistic, for each length in the design."""
+    """Null draws of a one-unit statistic, for each of the `table_lengths`."""
     return {
         periods: sources.null_draws(unit, Design.balanced(1, periods, design.regressors), UNIT_DRAWS)
-        for periods in np.unique(design.lengths).tolist()
+        for periods in np.unique(table_lengths(design, sources)).tolist()
     }
 
 
-def normal_scores(curves: dict[int, QuantileCurve], design: Design) -> Callable[[Array], Array]:
+def normal_scores(curves: dict[int, QuantileCurve], lengths: Integers) -> Callable[[Array], Array]:
     """The function from (replications, units) statistics to Φ⁻¹ of their p-values."""
-    members = {periods: design.lengths == periods for periods in curves}
+    members = {periods: lengths == periods for periods in curves}
 
     def scores(values: Array) -> Array:
         out = np.empty_like(values)

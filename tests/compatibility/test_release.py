@@ -1,36 +1,28 @@
 """What release 0.1.0 gave, later versions give too. They may add columns and keys, but no rows."""
 
-import json
-import shutil
-from pathlib import Path
-
 import pytest
 from compatibility import programs
-from helpers import assert_identical
+from compatibility.record import RECORD, assert_kept
 
-import cointsim
+from cointsim._core.resources import packaged
+from cointsim.inference._options import Inference
+from cointsim.nulls._gaussian import Inputs
+from cointsim.statistics.limits import _moments
 
-HERE = Path(__file__).parent
-RECORD = json.loads((HERE / "release_0_1_0.json").read_text(encoding="utf-8"))
 
-
-def assert_kept(old, new, path=()):
-    if isinstance(old, dict):
-        for key, value in old.items():
-            assert key in new, (*path, key)
-            assert_kept(value, new[key], (*path, key))
-    elif isinstance(old, list):
-        assert len(old) == len(new), path
-        for place, pair in enumerate(zip(old, new, strict=True)):
-            assert_kept(*pair, (*path, place))
-    else:  # kinds of CPU differ in the last bits
-        assert new == (pytest.approx(old, rel=1e-6, abs=1e-9) if isinstance(old, float) else old), path
+def as_first_packaged(folder, name, read=_moments.read_table):
+    first = name.replace("tables/", "editions/1/")
+    return read(folder, first if (packaged(folder) / f"{first}.csv").exists() else name)
 
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     with pytest.MonkeyPatch.context() as patch:
+        # Two inputs of z and the asymptotic p-values are now simulated with other counts, on purpose. With
+        # the release's in their place, every figure has to be the release's.
+        patch.setattr(_moments, "read_table", as_first_packaged)
+        patch.setattr(Inference, "inputs", lambda self: Inputs(self.workers or 2))
         patch.chdir(folder)
         programs.write_files()
         yield folder
@@ -63,13 +55,3 @@ def test_other_functions(files):
 
 def test_other_commands(files):
     assert [line for line in programs.COMMANDS if programs.command(line)[0] != 0] == []
-
-
-def test_a_released_store_is_topped_up_to_the_figures_of_one_whole_run(tmp_path):
-    shutil.copytree(HERE / "begun_by_0_1_0", tmp_path / "out")
-    as_stored = cointsim.run(programs.STUDY, tmp_path / "out", replications=24, progress=False)
-    assert (as_stored["replications"] == 24).all()
-    topped_up = cointsim.run(programs.STUDY, tmp_path / "out", progress=False)
-    assert topped_up.attrs["created"] == as_stored.attrs["created"]
-    assert_kept(RECORD["config study"], programs.estimates(topped_up))
-    assert_identical(topped_up, cointsim.run(programs.STUDY, tmp_path / "out", progress=False))

@@ -50,6 +50,18 @@ def test_normals_are_the_box_muller_transform_to_rounding():
     assert_allclose(normals, np.hstack([radius * np.cos(angle), radius * np.sin(angle)]), rtol=0, atol=1e-14)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 7, 10, 13, 22, 129, 131, 270])
+def test_normals_take_the_stream_in_the_same_order_at_any_length(count):
+    streams, pairs = Streams.start(stream_key(0), 0, 2), count // 2
+    uniforms = Streams(streams.state.copy(), 0).uniform(count + count % 2 + 1)
+    expected, used = [], 0
+    for half in [64] * (pairs // 64) + [pairs % 64] + [1] * (count % 2):
+        radial, angular = np.split(uniforms[:, used : (used := used + 2 * half)], 2, axis=1)
+        expected += [np.sqrt(-2 * np.log(radial)) * turn(2 * np.pi * angular) for turn in (np.cos, np.sin)]
+    assert_allclose(streams.normal(count), np.hstack(expected)[:, :count], rtol=0, atol=1e-14)
+    assert_array_equal(streams.uniform(1), uniforms[:, -1:])
+
+
 @pytest.fixture(scope="module")
 def draws():
     return by_replication(Streams.start(stream_key("normals"), 0, 1000).normal(2001))

@@ -35,6 +35,34 @@ def test_limits_match_the_closed_forms(name, product, kind):
         assert abs(value - exact) < 3.5 * error
 
 
+@pytest.mark.parametrize("kind", CLOSED_FORMS)
+def test_the_series_limit_matches_the_closed_forms(kind):
+    found = xr.open_zarr(RESULTS / "stores/pedroni_series_limits.zarr").load()
+    found = found.sel(regressors=0, deterministic=kind)
+    cells = [(statistic, moment) for statistic in ("q2", "qdq") for moment in ("mean", "variance")]
+    for (statistic, moment), exact in zip(cells, CLOSED_FORMS[kind], strict=True):
+        value, error = (found[name].sel(statistic=statistic).item() for name in (moment, f"{moment}_se"))
+        assert abs(value - exact) < 3.5 * error
+
+
+@pytest.mark.parametrize("name", ["pedroni_moments", "westerlund_moments"])
+def test_the_moments_agree_with_their_first_edition(name):
+    """Pedroni's first edition was extrapolated from random walks, so it checks the series."""
+    new, old = (pd.read_csv(RESULTS / f"{folder}/{name}.csv") for folder in ("tables", "editions/1"))
+    assert new.iloc[:, :4].equals(old.iloc[:, :4])
+    z = (new["value"] - old["value"]) / np.hypot(new["se"], old["se"])
+    assert z.abs().max() < 4  # of about 300 cells
+    assert z.std() < 1.3
+
+
+def test_the_surface_with_a_term_for_the_trimming_passes_its_fit_test():
+    quadratic, trimmed = (
+        (xr.open_zarr(RESULTS / f"stores/{name}_surface.zarr")["quantile_fit_p"].values < 0.01).mean()
+        for name in ("gutierrez2005", "gregory_hansen")
+    )
+    assert trimmed < 0.03 < 0.3 < quadratic
+
+
 def test_with_a_constant_time_reversal_gives_theta2_as_half_of_theta3():
     found = limit("pedroni").sel(deterministic=["constant", "trend"])
     mean, error = found["mean_coefficient"], found["mean_coefficient_se"].sel(statistic="qdq")
@@ -54,12 +82,12 @@ def test_the_guw_t_has_the_limit_of_westerlunds_unit_t():
     ("ours", "papers"),
     [("pedroni_moments", "pedroni1999_table2"), ("westerlund_moments", "westerlund2005_table1")],
 )
-def test_our_errors_are_at_most_a_third_of_the_papers(ours, papers):
+def test_our_errors_are_at_most_a_tenth_of_the_papers(ours, papers):
     """The paper's error is that of our own run at its T and its count."""
     tables = [pd.read_csv(RESULTS / f"tables/{name}.csv") for name in (ours, papers)]
     both = tables[0].merge(tables[1], on=["statistic", "deterministic", "regressors", "moment"])
     assert len(both) == len(tables[1])
-    assert (both["se_x"] <= both["se_y"] / 3).all()
+    assert (both["se_x"] <= both["se_y"] / 10).all()
 
 
 @pytest.mark.parametrize(

@@ -3,26 +3,46 @@
 import numpy as np
 import pytest
 import slow
-from helpers import make, values_of, walks
-from numpy.testing import assert_allclose
+from helpers import as_panels, make, values_of, walks
+from numpy.testing import assert_allclose, assert_array_equal
 
+from cointsim.nulls._gaussian import Inputs
 from cointsim.statistics._catalogue import TESTS
 
 
-def test_cd_on_an_unbalanced_panel():
-    y, x, f = walks(6, 30, 1)
-    spans = ((0, 30), (0, 30), (5, 30), (5, 30), (0, 8), (12, 28))
-    errors = np.full((6, 30), np.nan)
+@pytest.mark.parametrize("seed", range(3))
+def test_cd_on_an_unbalanced_panel(seed):
+    y, x, f = walks(40, 30, 1)
+    firsts, lengths = np.random.default_rng(seed).integers([[0], [7]], [[20], [12]], (2, 36))
+    spans = (
+        (0, 30),
+        (0, 30),
+        (5, 30),
+        (5, 30),
+        *zip(firsts.tolist(), (firsts + lengths).tolist(), strict=True),
+    )
+    errors, terms = np.full((40, 30), np.nan), []
     for i, (first, stop) in enumerate(spans):
         errors[i, first:stop] = slow.residual(
-            y[0, i, first:stop], np.column_stack([np.ones(stop - first), x[0, i, first:stop]])
+            y[seed, i, first:stop], np.column_stack([np.ones(stop - first), x[seed, i, first:stop]])
         )
-    terms = []
-    for i, j in zip(*np.triu_indices(6, 1), strict=True):
+    for i, j in zip(*np.triu_indices(40, 1), strict=True):
         both = np.isfinite(errors[i] + errors[j])
         if both.sum() >= 4:
             terms.append(np.sqrt(both.sum()) * np.corrcoef(errors[i, both], errors[j, both])[0, 1])
-    assert_allclose(values_of(make("cd"), y, x, f, spans)[0, 0], np.sum(terms) / np.sqrt(len(terms)))
+    assert_allclose(values_of(make("cd"), y, x, f, spans)[seed, 0], np.sum(terms) / np.sqrt(len(terms)))
+
+
+def test_statistics_that_share_a_fit_give_what_each_gives_alone():
+    data, guw = walks(4, 60, 1, factors=1), {"factors": "observed", "leads": "bic"}
+    statistics = [
+        *(make("guw", **guw | more) for more in ({}, {"dof_correction": True}, {"leads": 0}, {"model": 4})),
+        *(make("guw", factors="components", n_factors=count) for count in (1, 2)),
+        *(make("westerlund", **own) for own in ({"version": 2005}, {}, {"defactor": True}, {"demean": True})),
+    ]
+    panels, design = as_panels(*data)
+    for statistic in statistics:
+        assert_array_equal(statistic.evaluator(design, Inputs())(panels), values_of(statistic, *data))
 
 
 @pytest.mark.parametrize("name", TESTS)

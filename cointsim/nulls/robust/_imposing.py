@@ -21,11 +21,12 @@ def _residual(target: Array, terms: int, others: Array) -> Array:
     return target - columns @ np.linalg.lstsq(columns, target)[0]
 
 
-def _errors(values: Array, design: Design, terms: int) -> list[Array]:
-    spans = (slice(*span) for span in design.spans)
-    return [
-        _residual(unit[0, span], terms, unit[1:, span].T) for unit, span in zip(values, spans, strict=True)
-    ]
+def _errors(panel: Panels, design: Design, terms: int) -> list[Array]:
+    def fitted() -> list[Array]:
+        units = zip(panel.values[0, ..., 0], (slice(*span) for span in design.spans), strict=True)
+        return [_residual(unit[0, span], terms, unit[1:, span].T) for unit, span in units]
+
+    return panel.shared(("static errors", terms), fitted)
 
 
 def is_beyond_the_null(panel: Panels, design: Design, terms: int) -> bool:
@@ -36,9 +37,7 @@ def is_beyond_the_null(panel: Panels, design: Design, terms: int) -> bool:
     """
     if np.median(design.lengths) < _FEWEST_TO_TELL:
         return False
-    spreads = [
-        np.mean(e**2) / np.mean(np.diff(e) ** 2) for e in _errors(panel.values[0, ..., 0], design, terms)
-    ]
+    spreads = [np.mean(e**2) / np.mean(np.diff(e) ** 2) for e in _errors(panel, design, terms)]
     walk = design.lengths.mean() / ((2, 6, 15)[terms] + 3 * design.regressors)  # about T E∫Q²
     luck = np.exp(-1.4 / np.sqrt(design.units))  # two standard deviations of its logarithm
     return bool(np.mean(spreads) < (1 - _LEAST_RATIO) / 2 + _LEAST_RATIO * walk * luck)
@@ -47,7 +46,7 @@ def is_beyond_the_null(panel: Panels, design: Design, terms: int) -> bool:
 def as_a_walk(panel: Panels, design: Design, terms: int) -> Panels:
     """The panel with each unit's residual replaced by the sum of its first-order innovations."""
     values = panel.values[0, ..., 0].copy()
-    for unit, error, (first, stop) in zip(values, _errors(values, design, terms), design.spans, strict=True):
+    for unit, error, (first, stop) in zip(values, _errors(panel, design, terms), design.spans, strict=True):
         slope = error[:-1] @ np.diff(error) / (error[:-1] @ error[:-1])
         unit[0, first + 1 : stop] -= slope * np.cumsum(error[:-1])
     return Panels.of_one(values, panel.factors[0, ..., 0])
@@ -61,7 +60,7 @@ def without_error_correction(panel: Panels, design: Design, terms: int, order: i
     """
     values, is_changed = panel.values[0, ..., 0].copy(), False
     threshold = _THRESHOLD + _PER_REGRESSOR * design.regressors + _FOR_A_TREND * (terms == 2)
-    for unit, error, (first, stop) in zip(values, _errors(values, design, terms), design.spans, strict=True):
+    for unit, error, (first, stop) in zip(values, _errors(panel, design, terms), design.spans, strict=True):
         if stop - first < _FEWEST_PERIODS + 2 * order:
             continue
         change = np.diff(error)

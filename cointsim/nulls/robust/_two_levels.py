@@ -79,6 +79,10 @@ class Nulls:
             for_units = wilds[0].refitted(freed)
         return cls(design, kinds, wilds, relations, for_units)
 
+    def without_units(self, kinds: Integers) -> "Nulls":
+        """The same panels, for the columns of these kinds alone."""
+        return replace(self, kinds=kinds, for_units=None)
+
     @property
     def tuning(self) -> Tuning:
         """That of the first null."""

@@ -11,6 +11,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cointsim._core.errors import ConfigError, located, suggest, tell
 from cointsim._core.options import Options, choose, parse
 from cointsim._core.panels import Design
@@ -33,7 +35,9 @@ from cointsim.simulate.config._plugins import (
 )
 from cointsim.simulate.config._schema import Config
 from cointsim.simulate.config._yaml import read_yaml
+from cointsim.simulate.summaries._specs import SurfaceSpec
 from cointsim.simulate.summaries._summariser import RESERVED_NAMES, Summariser
+from cointsim.simulate.summaries._surfaces import surface_terms
 from cointsim.statistics._base import Column, Statistic
 from cointsim.statistics._catalogue import STATISTICS
 
@@ -276,15 +280,15 @@ def _check_whole(experiment: Experiment) -> None:
         if getattr(config.summaries, needed) is None:
             raise ConfigError(f"precision.of: '{config.precision.of}' needs {needed} among the summaries.")
     if config.surface:
-        _check_surface(config, axes)
+        _check_surface(config, config.surface, axes)
     if (size := experiment.disk_bytes()) > _MOST_STORE_BYTES:
         raise ConfigError(
             f"the store would take {size / 1e9:,.1f} GB, and the limit is 2; split the experiment."
         )
 
 
-def _check_surface(config: Config, axes: dict[str, Axis]) -> None:
-    powers = {name: power for name, power in config.surface or () if power}
+def _check_surface(config: Config, spec: SurfaceSpec, axes: dict[str, Axis]) -> None:
+    powers = {name: power for name, power in spec.powers.items() if power}
     if not powers or not (config.summaries.moments or config.summaries.quantiles):
         raise ConfigError(
             "surface: needs a power of 1/T or 1/N, and moments or quantiles among the summaries."
@@ -294,3 +298,16 @@ def _check_surface(config: Config, axes: dict[str, Axis]) -> None:
             raise ConfigError(
                 f"surface.{name}: the grid needs an axis '{name}' with at least {power + 1} values."
             )
+    if spec.trim and not _tells_trim_apart(spec, axes):
+        raise ConfigError(
+            f"surface.trim: the grid needs at least {spec.periods + 2} values of periods, at some of which "
+            "trim × T is not a whole number, and a power of 1/T."
+        )
+
+
+def _tells_trim_apart(spec: SurfaceSpec, axes: dict[str, Axis]) -> bool:
+    if not spec.periods:
+        return False
+    periods = np.array(axes["periods"].labels, dtype=float)
+    rounding = surface_terms(spec, periods, 1.0)[:, -1]
+    return len(periods) > spec.periods + 1 and bool(np.abs(rounding).max() > 1e-9)

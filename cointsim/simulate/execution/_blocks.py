@@ -9,6 +9,7 @@ import numpy as np
 from cointsim._core.panels import WIDTH, Array, Panels
 from cointsim.dgp._base import Process
 from cointsim.dgp._draws import batches, replicate
+from cointsim.dgp._random_walks import UndrawnWalks
 from cointsim.dgp._streams import Words, stream_key
 from cointsim.nulls._gaussian import Inputs
 from cointsim.nulls.bootstrap._schemes import resamplers, scheme
@@ -33,8 +34,10 @@ class Job:
     def values(self, first: int, count: int) -> tuple[Array, dict[str, Array]]:
         """(replications, columns) values, and p-values by method."""
         values, resampled = [], {method: [] for method in self.summariser.methods if method in _RESAMPLING}  # type: ignore[var-annotated]
+        is_fused = len(self.bound) == 1 and self.bound[0].evaluated.can_draw_walks and not resampled
+        source = UndrawnWalks.in_place_of(self.process) if is_fused else self.process
         with np.errstate(all="ignore"):
-            for start, panels in batches(self.process, self.key, self.seed, first, count):
+            for start, panels in batches(source, self.key, self.seed, first, count):
                 values.append([part.evaluate(panels) for part in self.bound])
                 for method, found in resampled.items():
                     found.append(self._resampled(method, panels, start, values[-1]))

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -15,6 +15,7 @@ from typing import Any
 import xarray as xr
 
 from cointsim._core.errors import InputError, RunError, StoreError, duration, located, tell
+from cointsim._core.memory import return_freed_memory
 from cointsim._core.meter import meter
 from cointsim._core.options import parse
 from cointsim._core.threads import local_cores
@@ -25,7 +26,7 @@ from cointsim.simulate.execution._inputs import StoredInputs
 from cointsim.simulate.execution._pools import Where, open_pool
 from cointsim.simulate.store._ledger import Ledger
 from cointsim.simulate.store._lock import move_aside, sole_writer
-from cointsim.simulate.store._progress import pack, unpack
+from cointsim.simulate.store._progress import Packed, unpack
 from cointsim.simulate.store._provenance import (
     CODE_ATTRIBUTES,
     UNRECORDED,
@@ -35,11 +36,13 @@ from cointsim.simulate.store._provenance import (
     inputs_of,
     is_same_code,
     may_compute_otherwise,
+    moments_edition_of,
 )
 from cointsim.simulate.store._zarr import checksum, read_store, repair_store, write_store
 from cointsim.simulate.summaries._surfaces import with_surfaces
 
 _FIRST_SAVE, _SAVE_EVERY = 1.0, 30.0  # seconds; the interval doubles from the first to the second
+_WORTH_TIDYING = 5.0  # seconds of a run; tidying memory after it takes a tenth of one
 _SAVING_SHARE = 0.02  # of the run time at most, however large the store
 
 
@@ -61,9 +64,11 @@ class Runner:
     def run(self, experiment: Experiment) -> xr.Dataset:
         name = experiment.config.name
         if name not in self.finished or self.finished[name][0].config != experiment.config:
-            inputs = self.inputs(experiment)
+            inputs, began = self.inputs(experiment), time.monotonic()
             with sole_writer(store_path(self.out, name)) as desk:
                 self.finished[name] = experiment, _Run(self, experiment, inputs, desk).complete()
+            if time.monotonic() - began > _WORTH_TIDYING:
+                return_freed_memory()
         return self.finished[name][1]
 
     def inputs(self, experiment: Experiment) -> StoredInputs:
@@ -102,6 +107,8 @@ class _Run:
         self.name, self.path = experiment.config.name, store_path(runner.out, experiment.config.name)
         self.attributes = attributes(experiment, dict(inputs.datasets))
         self.stored, state = self._open()
+        edition = self.attributes["moments_edition"] = moments_edition_of(self.path, self.stored)
+        self.inputs = replace(inputs, moments_edition=edition)
         self.ledger = Ledger(experiment, unpack(state) if state else {})
         self.cpus = cpus_of(self.stored)
         self.started, self.earlier_seconds = (
@@ -213,7 +220,7 @@ class _Run:
             "cpus": json.dumps(sorted(self.cpus)),
             "seconds": round(self.earlier_seconds + start - self.started, 1),
         }
-        write_store(self.path, dataset, pack(self.ledger.progress), self.desk)
+        write_store(self.path, dataset, Packed(self.ledger.progress), self.desk)
         self.next_save = time.monotonic() + max(self.interval, (time.monotonic() - start) / _SAVING_SHARE)
         self.interval = min(2 * self.interval, _SAVE_EVERY)
         return dataset

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -70,16 +70,24 @@ def meets(target: PrecisionSpec | None, count: int, estimates: Callable[[], dict
     return bool(np.isfinite(errors).any() and max(np.nanmax(errors), least) <= target.se)
 
 
-def pack(progress: dict[str, Progress]) -> bytearray:
-    """One line of JSON, {cell identity: length}, then each cell's .npz archive."""
-    state = bytearray()  # grown in place, because a large grid's state is hundreds of megabytes
-    lengths = {}
-    for identity, cell in progress.items():
-        if cell.count:
-            state += (packed := cell.packed())
-            lengths[identity] = len(packed)
-    state[:0] = json.dumps(lengths).encode() + b"\n"
-    return state
+class Packed:
+    """One line of JSON, {cell identity: length}, then each cell's .npz archive.
+
+    A large grid's state is hundreds of megabytes, so it is made a cell at a time as it is written.
+    """
+
+    def __init__(self, progress: dict[str, Progress]) -> None:
+        self._cells = {identity: cell for identity, cell in progress.items() if cell.count}
+        lengths = {identity: len(cell.packed()) for identity, cell in self._cells.items()}
+        self._head = json.dumps(lengths).encode() + b"\n"
+        self._length = len(self._head) + sum(lengths.values())
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[bytes]:
+        yield self._head
+        yield from (cell.packed() for cell in self._cells.values())
 
 
 def unpack(state: bytes) -> dict[str, Progress]:

@@ -18,6 +18,7 @@ from cointsim.simulate.config._experiment import Experiment, as_plain
 from cointsim.simulate.config._plugins import Plugin
 from cointsim.simulate.store._progress import is_same_probe
 from cointsim.simulate.store._zarr import FORMAT, checksum
+from cointsim.statistics._base import MOMENTS_EDITION
 
 # Raise this with any change to what a kernel or a summary computes. The probe catches most such
 # changes by itself, but not one that shows only in rare replications.
@@ -85,6 +86,14 @@ def may_compute_otherwise(stored: xr.Dataset, current: dict[str, Any]) -> bool:
 
 def is_same_code(stored: xr.Dataset, experiment: Experiment, probes: Iterable[tuple[Array, Array]]) -> bool:
     return stored.attrs["code"] == _code(experiment) and all(is_same_probe(*pair) for pair in probes)
+
+
+def moments_edition_of(path: Path, stored: xr.Dataset | None) -> int:
+    """Blocks whose p-values come from different moments must not be mixed, so a store keeps its edition."""
+    edition = MOMENTS_EDITION if stored is None else stored.attrs.get("moments_edition", 1)
+    if edition > MOMENTS_EDITION:
+        raise StoreError(f"{path} was begun with newer limit moments than this cointsim has. Upgrade it.")
+    return edition
 
 
 def cpus_of(stored: xr.Dataset | None) -> set[str]:

@@ -63,7 +63,7 @@ class Surface:
 
     def _curve(self, periods: float | None, units: float | None) -> QuantileCurve:
         spec = SurfaceSpec(**json.loads(self._fit.attrs["config"])["surface"])
-        for (name, power), size in zip(spec, (periods, units), strict=True):
+        for (name, power), size in zip(spec.powers.items(), (periods, units), strict=True):
             if (size is None) == bool(power) or (size is not None and not size > 0):
                 raise InputError(f"This surface {'needs a positive' if power else 'takes no'} {name}.")
             if size is not None and not (fitted := self._fit[name].values).min() <= size <= fitted.max():

@@ -26,6 +26,7 @@ from zarr.storage import MemoryStore
 
 from cointsim._core.errors import RunError, StoreError
 from cointsim.simulate.store._lock import check_claim, new_desk
+from cointsim.simulate.store._progress import Packed
 
 FORMAT = 1
 _ROOT = "zarr.json"
@@ -44,38 +45,59 @@ def checksum(dataset: xr.Dataset) -> str:
     return digest.hexdigest()
 
 
-def _encoded(dataset: xr.Dataset, state: bytes | bytearray | None, encoding: str) -> dict[str, Any]:
-    """The store's files, by relative path."""
+def _in_chunks(state: bytes | Packed) -> Iterator[bytes]:
+    waiting = bytearray()
+    for piece in [state] if isinstance(state, bytes) else state:
+        waiting += piece
+        while len(waiting) >= _LONGEST_CHUNK:
+            yield bytes(waiting[:_LONGEST_CHUNK])
+            del waiting[:_LONGEST_CHUNK]
+    if waiting:
+        yield bytes(waiting)
+
+
+def _encoded(dataset: xr.Dataset, state: bytes | Packed | None, encoding: str) -> Iterator[tuple[str, Any]]:
+    """The store's files by relative path: the chunks as they are made, and then the metadata."""
     memory: dict[str, Any] = {}
     store = MemoryStore(memory)
     attributes = dataset.attrs | {"checksum": checksum(dataset)}
     if extra := [str(name) for name in dataset.coords if name not in dataset.dims]:
         attributes["coordinates"] = " ".join(extra)
-    arrays = {str(name): (variable.values, variable.dims) for name, variable in dataset.variables.items()}
-    if state is not None:
-        attributes["state_checksum"] = hashlib.sha256(state).hexdigest()
-        arrays[_STATE] = np.frombuffer(state, np.uint8), ("byte",)
     root = zarr.create_group(store, attributes=attributes)
-    for name, (values, dims) in arrays.items():
-        array = root.create_array(
+
+    def create(name: str, shape: tuple[int, ...], dtype: np.dtype, dims: Iterable[Any]) -> Any:
+        return root.create_array(
             name,
-            shape=values.shape,
-            chunks=tuple(min(max(extent, 1), _LONGEST_CHUNK) for extent in values.shape),
-            dtype=str if values.dtype.kind in "OUT" else values.dtype,
+            shape=shape,
+            chunks=tuple(min(max(extent, 1), _LONGEST_CHUNK) for extent in shape),
+            dtype=str if dtype.kind in "OUT" else dtype,
             # A lost chunk must not read as zeros, even to a reader that checks nothing.
-            fill_value={"f": np.nan, "i": -1}.get(values.dtype.kind),
+            fill_value={"f": np.nan, "i": -1}.get(dtype.kind),
             dimension_names=[str(dim) for dim in dims],
             chunk_key_encoding={"name": encoding, "separator": "."},  # type: ignore[arg-type]
             compressors=[ZstdCodec(level=1), Crc32cCodec()],
             config={"write_empty_chunks": True},
         )
-        array[...] = values
+
+    def taken(metadata: bool = False) -> Iterator[tuple[str, Any]]:
+        for key in [key for key in memory if key.endswith(_ROOT) == metadata]:
+            yield key, memory.pop(key).as_numpy_array().data
+
+    for name, variable in dataset.variables.items():
+        create(str(name), variable.shape, variable.values.dtype, variable.dims)[...] = variable.values
+        yield from taken()
+    if state is not None:
+        array, digest = create(_STATE, (len(state),), np.dtype(np.uint8), ["byte"]), hashlib.sha256()
+        for k, chunk in enumerate(_in_chunks(state)):
+            array[k * _LONGEST_CHUNK : (k + 1) * _LONGEST_CHUNK] = np.frombuffer(chunk, np.uint8)
+            digest.update(chunk)
+            yield from taken()
+        root.attrs["state_checksum"] = digest.hexdigest()
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # consolidated metadata is an extension of Zarr 3, which xarray expects
+        # Consolidated metadata is an extension of Zarr 3, which xarray expects.
+        warnings.simplefilter("ignore")
         zarr.consolidate_metadata(store)
-    return {key: buffer.as_numpy_array().data for key, buffer in memory.items()}
+    yield from taken(metadata=True)
 
 
 def _put(path: Path, content: Any, desk: Path, durable: bool = True) -> None:
@@ -133,7 +155,7 @@ def _writing(path: Path, desk: Path | None) -> Iterator[Path]:
 
 
 def write_store(
-    path: Path, dataset: xr.Dataset, state: bytes | bytearray | None, desk: Path | None = None
+    path: Path, dataset: xr.Dataset, state: bytes | Packed | None, desk: Path | None = None
 ) -> None:
     """Replace the store's content. If this is cut short at any point, the store holds the old or the new.
 
@@ -151,12 +173,15 @@ def write_store(
         _sync([desk.parent])
 
 
-def _switch(path: Path, files: dict[str, Any], desk: Path) -> None:
+def _switch(path: Path, contents: Iterable[tuple[str, Any]], desk: Path) -> None:
+    files: dict[str, Any] = {}  # a chunk's content is not kept
+    for key, content in contents:
+        for folder in reversed(Path(key).parents[:-1]):
+            (path / folder).mkdir(exist_ok=True)
+        files[key] = content if key.endswith(_ROOT) else None
+        if files[key] is None:
+            _put(path / key, content, desk)
     folders = sorted({(path / key).parent for key in files})
-    for folder in folders:
-        folder.mkdir(exist_ok=True)
-    for key in (key for key in files if not key.endswith(_ROOT)):
-        _put(path / key, files[key], desk)
     _sync(folders)
     _put(path / _ROOT, files[_ROOT], desk)
     _sync([path])  # before the old version loses anything

@@ -16,13 +16,18 @@ from cointsim._core.panels import Array
 def summarise(values: Array) -> tuple[Array, Array]:
     """From (stack, size, replications) values. A replication with any entry not finite is left out."""
     stack, size, count = values.shape
+    values = np.ascontiguousarray(values)  # the order of a sum depends on the layout
     a = np.empty((stack, (size + 1) * (size + 2) // 2, count))
-    z, failed = a[:, 1 : 1 + size], ~np.isfinite(values).all(axis=1, keepdims=True)
-    a[:, :1], z[...] = ~failed, values
-    np.copyto(z, 0.0, where=failed)
-    centre = z.sum(axis=2) / np.maximum(a[:, :1].sum(axis=2), 1)
-    z -= centre[:, :, None]
-    np.copyto(z, 0.0, where=failed)
+    with np.errstate(all="ignore"):
+        z, total = a[:, 1 : 1 + size], values.sum(axis=2)
+    if np.isfinite(total).all():  # the usual case, in fewer passes
+        a[:, 0], centre = 1.0, total / max(count, 1)
+        np.subtract(values, centre[:, :, None], out=z)
+    else:
+        failed = ~np.isfinite(values).all(axis=1, keepdims=True)
+        a[:, :1], z[...] = ~failed, np.where(failed, 0.0, values)
+        centre = z.sum(axis=2) / np.maximum(a[:, :1].sum(axis=2), 1)
+        z[...] = np.where(failed, 0.0, z - centre[:, :, None])
     row = 1 + size
     for i in range(size):
         np.multiply(z[:, i : i + 1], z[:, i:], out=a[:, row : row + size - i])

@@ -82,3 +82,9 @@ class SurfaceSpec(Options):
 
     periods: Annotated[Whole, Field(le=5)] = 2
     units: Annotated[Whole, Field(le=5)] = 0
+    # For a search over break dates that leaves out this share at each end, rounded to whole dates.
+    trim: Annotated[Real, Field(gt=0, le=0.45)] | None = None
+
+    @property
+    def powers(self) -> dict[str, int]:
+        return {"periods": self.periods, "units": self.units}

@@ -20,21 +20,27 @@ def _terms(spec: SurfaceSpec) -> dict[str, tuple[int, int]]:
     return terms | ({"1/(NT)": (1, 1)} if spec.periods and spec.units else {})
 
 
+def _names(spec: SurfaceSpec) -> list[str]:
+    return [*_terms(spec), *["trim"] * bool(spec.trim)]
+
+
 def surface_terms(spec: SurfaceSpec, periods: Any, units: Any) -> Array:
-    return np.stack(
-        np.broadcast_arrays(*((1 / periods) ** t * (1 / units) ** n for t, n in _terms(spec).values())), -1
-    )
+    columns = [(1 / periods) ** t * (1 / units) ** n for t, n in _terms(spec).values()]
+    if spec.trim:  # the share left out jumps about with T, which no polynomial can follow
+        finite = np.minimum(periods, 1e15)
+        columns.append(np.floor(spec.trim * finite + 0.5) / finite - spec.trim)
+    return np.stack(np.broadcast_arrays(*columns), -1)
 
 
 def with_surfaces(dataset: xr.Dataset, spec: SurfaceSpec) -> xr.Dataset:
     """Add the GLS fits. Cells have independent streams, so their covariance is diagonal and known."""
-    over = [name for name, power in spec if power]
+    over = [name for name, power in spec.powers.items() if power]
     sizes = dict(zip(over, np.meshgrid(*(dataset[name].values for name in over), indexing="ij"), strict=True))
     design = surface_terms(spec, sizes.get("periods", 1.0), sizes.get("units", 1.0)).reshape(
-        -1, len(_terms(spec))
+        -1, len(_names(spec))
     )
-    scale = design.max(axis=0)
-    dataset = dataset.assign_coords(term=list(_terms(spec)))
+    scale = np.abs(design).max(axis=0)
+    dataset = dataset.assign_coords(term=_names(spec))
     for name in (name for name in FITTED if name in dataset):
         values, errors = (dataset[key].transpose(..., *over) for key in (name, f"{name}_se"))
         outer, flat = values.dims[: -len(over)], (*values.shape[: -len(over)], len(design))

@@ -81,8 +81,8 @@ def _residual_kernel(
 
 def _residuals(panels: Panels, design: Design, plans: Plans, terms: int) -> tuple[Array, Array, Array]:
     """The residuals, the slopes, and the averages of the residuals and of x."""
-    name = f"cce_residuals_{terms}"
-    if name not in panels.derived:
+
+    def fitted() -> tuple[Array, Array, Array]:
         groups, means = len(panels.values), period_means(panels.values, design)
         slopes, residuals = (
             aligned(groups, design.regressors),
@@ -90,8 +90,9 @@ def _residuals(panels: Panels, design: Design, plans: Plans, terms: int) -> tupl
         )
         _residual_kernel(panels.values, means, plans, terms, slopes, residuals)
         means[:, :1] = period_means(residuals, design)
-        panels.derived[name] = residuals, slopes, means
-    return panels.derived[name]
+        return residuals, slopes, means
+
+    return panels.shared(("cce_residuals", terms), fitted)
 
 
 class BanerjeeCarrion(Test):

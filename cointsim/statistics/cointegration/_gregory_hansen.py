@@ -30,7 +30,7 @@ from cointsim.statistics._options import (
     AdfLags,
     LongRun,
 )
-from cointsim.statistics._pooling import POOLINGS, normal_scores, pooled, unit_draws
+from cointsim.statistics._pooling import POOLINGS, normal_scores, pooled, table_lengths, unit_draws
 from cointsim.statistics.numerics._least_squares import (
     ORDER,
     Work,
@@ -42,7 +42,7 @@ from cointsim.statistics.numerics._least_squares import (
     partial_out,
     subtract,
 )
-from cointsim.statistics.numerics._residuals import RESIDUAL_ROWS, residual_regressions
+from cointsim.statistics.numerics._residuals import RESIDUAL_ROWS, add_move, residual_regressions, uncorrected
 from cointsim.statistics.numerics._rules import Plan, Plans, Rules, widest
 from cointsim.statistics.numerics._series import load_static
 
@@ -74,8 +74,7 @@ def _add_to_second_regime(static: Work, base: int, shifted: int, t: int) -> None
 
 @step
 def _break_residual(static: Work, base: int, shifted: int, split: int, out: LaneArray) -> None:
-    cholesky(static.gram, static.columns[ORDER], base + shifted + 1, static.factor)
-    coefficients(static.factor, base + shifted, base + shifted, static.vector)
+    """From the coefficients in `static.vector`, which this uses up."""
     series, weights = static.series, static.vector
     for first, stop in ((0, split), (split, len(out))):
         # With one regressor a single pass forms the residual.
@@ -87,6 +86,21 @@ def _break_residual(static: Work, base: int, shifted: int, split: int, out: Lane
             subtract(part, weights[a], series[a, first:])
         for a in range(shifted):
             weights[a] += weights[base + a]
+
+
+@step
+def _break_sums(static: Work, shifted: int, split: int, periods: int) -> tuple:
+    """With one regressor, no lags and no bandwidth, the residual's sums are enough and it is never stored."""
+    x, y, weights, zero = static.series[1], static.series[2], static.vector, splat(0.0)
+    sums, level = (zero, zero, zero), (y[0] - weights[0]) - weights[1] * x[0]
+    for first, stop in ((1, split), (split, periods)):
+        intercept, slope = weights[0], weights[1]
+        for t in range(first, stop):
+            following = (y[t] - intercept) - slope * x[t]
+            sums, level = add_move(sums, level, following - level), following
+        for a in range(shifted):
+            weights[a] += weights[2 + a]
+    return sums
 
 
 @inlined
@@ -112,8 +126,13 @@ def _search_breaks(static: Work, work: Work, base: int, shifted: int, trim: floa
     for split in range(periods - 1, margin - 1, -1):
         _add_to_second_regime(static, base, shifted, split)
         if split <= periods - margin:
-            _break_residual(static, base, shifted, split, work.series[0, :periods])
-            z, adf = residual_regressions(work, plan)
+            cholesky(static.gram, static.columns[ORDER], y + 1, static.factor)
+            coefficients(static.factor, y, y, static.vector)
+            if base == 2 and plan.bandwidth == 0 and plan.lag_high == 0:
+                z, adf = uncorrected(_break_sums(static, shifted, split, periods), periods)
+            else:
+                _break_residual(static, base, shifted, split, work.series[0, :periods])
+                z, adf = residual_regressions(work, plan)
             corrected, date = z.covariation - z.correction, plan.first + split - 1
             t = adf.slope * sqrt(adf.variation * (adf.rows - adf.columns) / adf.rss)
             least_adf = _lesser(least_adf, t, date, adf.lags)
@@ -214,17 +233,17 @@ class GregoryHansen(_BreakSearch, Test):
 
     def _scorers(self, design: Design, sources: Sources) -> dict[str, Callable[[Array], Array]]:
         unit = GregoryHansenUnit(**self.options_for(GregoryHansenUnit))
+        lengths = design.lengths if self.surface else table_lengths(design, sources)
         if self.surface:
             curves = {
-                n: sources.surface(self.surface, unit, n, design.regressors)
-                for n in set(design.lengths.tolist())
+                n: sources.surface(self.surface, unit, n, design.regressors) for n in set(lengths.tolist())
             }
         else:
             curves = {
                 n: [*map(QuantileCurve.of_draws, d.T)] for n, d in unit_draws(unit, design, sources).items()
             }
         return {
-            test: normal_scores({n: c[k] for n, c in curves.items()}, design)
+            test: normal_scores({n: c[k] for n, c in curves.items()}, lengths)
             for k, test in enumerate(_Breaks._fields)
         }
 

@@ -35,7 +35,7 @@ from cointsim.statistics.numerics._factors import check_factor_count, cumulated,
 from cointsim.statistics.numerics._rules import TERMS, Rules
 from cointsim.statistics.numerics._transforms import period_means
 
-_LIMIT_PERIODS, _LIMIT_DRAWS = 1000, 10_000  # as in the paper's section 4.2
+_LIMIT_PERIODS = 1000  # as in the paper's section 4.2
 _MOST_WALKS = 25
 
 
@@ -209,10 +209,15 @@ class Guw(EcmTest):
     def finder(self, design: Design, sources: Sources) -> Finder:
         plans, names = self.rules(design).plans(design), statistic_tails(self._model)
         layout = self._terms, self._model > 3, self.factor_lags is not None
+        key = Guw, self.factors, self.n_factors, self.max_factors, self.relation, layout, plans.tobytes()
+
+        def fitted(panels: Panels) -> tuple[Augmented, Array, Integers | int]:
+            factors, count = self._factor_series(panels, design)
+            return augmented_fits(panels.values, factors, plans, *layout), factors, count
 
         def find(panels: Panels) -> Findings:
-            factors, count = self._factor_series(panels, design)
-            unit = self._by_unit(augmented_fits(panels.values, factors, plans, *layout), count, design)
+            fits, factors, count = panels.shared(key, lambda: fitted(panels))
+            unit = self._by_unit(fits, count, design)
             first = [unit[name][:, 0] for name in names if self.first_unit]
             values = np.column_stack([*(unit[f"{name}_truncated"].mean(axis=1) for name in names), *first])
             return Findings(values, unit, factors=factors, n_factors=int(np.ravel(count)[0]))
@@ -233,7 +238,7 @@ class Guw(EcmTest):
             return list(sources.null_draws(statistic, walks, draws).T)
 
         limits = self._bounds(design.regressors + factors) if self.truncate else None
-        draws = limit(design.units, limits, _LIMIT_DRAWS) + (
+        draws = limit(design.units, limits, sources.limit_draws) + (
             limit(1, None, UNIT_DRAWS) if self.first_unit else []
         )
         p_value = tail_probability(draws, [column.tail for column in self.columns(design)])

@@ -29,7 +29,7 @@ from cointsim.statistics._base import (
 )
 from cointsim.statistics._cases import CASES, Case, Terms
 from cointsim.statistics._options import Order
-from cointsim.statistics._pooling import normal_scores, unit_draws
+from cointsim.statistics._pooling import normal_scores, table_lengths, unit_draws
 from cointsim.statistics.numerics._eigenvalues import squared_singular_values
 from cointsim.statistics.numerics._least_squares import (
     ORDER,
@@ -258,11 +258,11 @@ class Johansen(_Var, Test):
 
     def pooler(self, design: Design, sources: Sources) -> Callable[[Mapping[str, Array], int], Findings]:
         """The function from `rank_statistics` and a rank to what the test finds about that rank."""
-        nulls = self._unit_nulls(design, sources)
+        nulls, lengths = self._unit_nulls(design, sources), table_lengths(design, sources)
         # The tails are exponential, so the normal score is nearly linear in the root, even beyond the draws.
         scorers = {
             (rank, name): normal_scores(
-                {n: QuantileCurve.of_draws(np.sqrt(null[rank, k])) for n, null in nulls.items()}, design
+                {n: QuantileCurve.of_draws(np.sqrt(null[rank, k])) for n, null in nulls.items()}, lengths
             )
             for rank in range(1 + design.regressors)
             for k, name in enumerate(_UNIT_TESTS)
@@ -311,7 +311,7 @@ class Johansen(_Var, Test):
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         traces = {n: null[:, 0] for n, null in self._unit_nulls(design, sources).items()}
         moments = {n: (np.nanmean(draws, axis=1), np.nanvar(draws, axis=1)) for n, draws in traces.items()}
-        mean, variance = np.mean([moments[n] for n in design.lengths], axis=0)
+        mean, variance = np.mean([moments[n] for n in table_lengths(design, sources)], axis=0)
         means = slice(None, None, len(_PANEL_TESTS))
         normal = normal_limit(self.columns(design)[means], mean, np.sqrt(variance / design.units))
 

@@ -27,7 +27,7 @@ from cointsim.statistics._options import (
     Deterministic,
     LongRun,
 )
-from cointsim.statistics.limits._moments import Moments, check_names, limit_moments
+from cointsim.statistics.limits._moments import Moments, check_names, limit_moments, own_table
 from cointsim.statistics.numerics._dynamic import Fit
 from cointsim.statistics.numerics._least_squares import copy, new_work, partial_out
 from cointsim.statistics.numerics._long_run import long_run_variance
@@ -158,7 +158,7 @@ class Pedroni(LongRun, AdfLags, Test):
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         mean, variance = limit_moments(
             self.moments,
-            "pedroni_moments",
+            own_table("pedroni_moments", sources),
             "pedroni1999_table2",
             _LIMITS,
             self.deterministic,

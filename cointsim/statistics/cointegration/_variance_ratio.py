@@ -18,7 +18,7 @@ from cointsim.statistics._base import (
     normal_limit,
 )
 from cointsim.statistics._options import Deterministic
-from cointsim.statistics._pooling import unit_draws
+from cointsim.statistics._pooling import table_lengths, unit_draws
 from cointsim.statistics.numerics._partial_sums import partial_sums
 from cointsim.statistics.numerics._rules import TERMS, Rules
 
@@ -85,18 +85,15 @@ class VarianceRatio(Test):
 
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         draws = unit_draws(self._unit, design, sources)
-        counts = np.array([np.sum(design.lengths == periods) for periods in draws])
-        share = (np.array(list(draws))[:, None] / design.lengths.max()) ** 2
-        cumulated, rss, ratio = np.moveaxis(np.array(list(draws.values())), 2, 0)
-        cumulated, rss, ratio = cumulated * share**2, rss * share, ratio * share
-
-        def total(moment: Array) -> float:
-            return float(counts @ moment)
-
-        pooled = total(cumulated.mean(axis=1)) / total(rss.mean(axis=1))
-        mean = [total(ratio.mean(axis=1)) / design.units, pooled]
-        deviation = [
-            np.sqrt(total(ratio.var(axis=1))) / design.units,
-            np.sqrt(total((cumulated - pooled * rss).var(axis=1))) / total(rss.mean(axis=1)),  # delta method
-        ]
+        table = np.searchsorted(list(draws), table_lengths(design, sources))
+        share = (design.lengths / design.lengths.max()) ** 2
+        scales = np.column_stack([share**2, share, share])  # of each unit's three columns
+        cumulated, rss, ratio = np.sum(
+            scales * np.array([d.mean(axis=0) for d in draws.values()])[table], axis=0
+        )
+        covariances = np.array([np.cov(d.T, ddof=0) for d in draws.values()])[table]
+        spread, pooled = np.einsum("ua,uab,ub->ab", scales, covariances, scales), cumulated / rss
+        gradient = np.array([1, -pooled, 0]) / rss  # for the delta method
+        mean = [ratio / design.units, pooled]
+        deviation = [np.sqrt(spread[2, 2]) / design.units, np.sqrt(gradient @ spread @ gradient)]
         return normal_limit(self.columns(design), np.array(mean), np.array(deviation))

@@ -27,7 +27,7 @@ from cointsim.statistics._options import (
 )
 from cointsim.statistics.cointegration._ecm import EcmTest
 from cointsim.statistics.cointegration._pedroni import residual_fits
-from cointsim.statistics.limits._moments import Moments, check_names, limit_moments
+from cointsim.statistics.limits._moments import Moments, check_names, limit_moments, own_table
 from cointsim.statistics.numerics._dynamic import (
     Fit,
     Shape,
@@ -182,23 +182,26 @@ class Westerlund(LongRun, EcmTest):
         counts = self.n_factors or (None,)
         return counts * (1 + design.regressors) if len(counts) == 1 else counts
 
-    def _defactored(self, panels: Panels, design: Design) -> tuple[Array, Integers]:
+    def _defactored(self, panels: Panels, design: Design) -> tuple[Panels, Integers]:
         drift = self.deterministic == "trend"
         return defactored(
             super().prepared(panels, design), self._factor_counts(design), self.max_factors, drift
         )
 
     def prepared(self, panels: Panels, design: Design) -> Panels:
-        if not self.defactor:
-            return super().prepared(panels, design)
-        return Panels(self._defactored(panels, design)[0], panels.factors)
+        return self._defactored(panels, design)[0] if self.defactor else super().prepared(panels, design)
 
-    def _fits(self, values: Array, plans: Plans) -> tuple[_Scaled, _Scaled]:
+    def _fits(self, panels: Panels, plans: Plans) -> tuple[_Scaled, _Scaled]:
         """At each unit's own orders, and at the pooled ones."""
-        own, pooled = (new_rows(_Scaled, len(values), len(plans)) for _ in range(2))
-        again = plans if self.version == 2007 else plans[:0]
-        _unit_kernel(values, plans, again, TERMS[self.deterministic], widest(plans), own, pooled)
-        return read_rows(_Scaled, own), read_rows(_Scaled, pooled)
+        values, terms = panels.values, TERMS[self.deterministic]
+
+        def fitted() -> tuple[_Scaled, _Scaled]:
+            own, pooled = (new_rows(_Scaled, len(values), len(plans)) for _ in range(2))
+            again = plans if self.version == 2007 else plans[:0]
+            _unit_kernel(values, plans, again, terms, widest(plans), own, pooled)
+            return read_rows(_Scaled, own), read_rows(_Scaled, pooled)
+
+        return panels.shared((Westerlund, self.version, terms, plans.tobytes()), fitted)
 
     def _of_2005(self, fit: Fit, lengths: Integers) -> Findings:
         t, alpha = fit.slope * np.sqrt(fit.variation * fit.rows / fit.rss), lengths * fit.slope
@@ -232,7 +235,7 @@ class Westerlund(LongRun, EcmTest):
         plans, lengths = self.rules(design).plans(design), design.lengths
 
         def find(panels: Panels) -> Findings:
-            own, pooled = self._fits(panels.values, plans)
+            own, pooled = self._fits(panels, plans)
             return (
                 self._of_2005(own.fit, lengths)
                 if self.version == 2005
@@ -244,11 +247,11 @@ class Westerlund(LongRun, EcmTest):
     def findings(self, panels: Panels, design: Design, sources: Sources) -> Findings:
         """Adds an F statistic that compares each unit's model with a residual ADF on its sample."""
         found = super().findings(panels, design, sources)
-        values, plans = self.prepared(panels, design).values, self.rules(design).plans(design)
-        fit = self._fits(values, plans)[0].fit
+        prepared, plans = self.prepared(panels, design), self.rules(design).plans(design)
+        fit = self._fits(prepared, plans)[0].fit
         plans["lag_low"] = plans["lag_high"] = fit.lags[0]
         plans["lead_low"] = plans["lead_high"] = fit.leads[0]
-        restricted = residual_fits(values, plans, self.deterministic).adf.rss
+        restricted = residual_fits(prepared.values, plans, self.deterministic).adf.rss
         return replace(
             found,
             units=found.units | {"f_common_factor": fit.rows * (restricted - fit.rss) / fit.rss},
@@ -263,7 +266,7 @@ class Westerlund(LongRun, EcmTest):
             source = {name.replace("alpha", "gamma"): given for name, given in source.items()}
         mean, variance = limit_moments(
             source,
-            "westerlund_moments",
+            own_table("westerlund_moments", sources),
             "westerlund2005_table1",
             names,
             self.deterministic,

@@ -6,7 +6,7 @@ two, ... walks are nested, so one Cholesky factor gives them all.
 
 from collections.abc import Iterable
 from itertools import product
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from cointsim._core.errors import InputError
 from cointsim._core.jit import inlined, kernel, step
 from cointsim._core.lanes import LaneArray, Lanes, as_lanes, empty, fma, splat, sqrt, store
 from cointsim._core.options import OneOrMore, Whole
-from cointsim._core.panels import Array, Design, Integers, Panels, by_replication
+from cointsim._core.panels import WIDTH, Array, Design, Integers, Panels, by_replication
 from cointsim._core.records import new_rows
+from cointsim.dgp._random_walks import fill_walks, generators_of
+from cointsim.dgp._streams import Words
 from cointsim.statistics._base import (
     Column,
     Evaluator,
@@ -50,7 +52,7 @@ class EcmFunctionals(NamedTuple):
     wald_restricted: Lanes  # and on the last deterministic term too
 
 
-class _ResidualFunctionals(NamedTuple):
+class ResidualFunctionals(NamedTuple):
     q2: Lanes
     qdq: Lanes
     dq2: Lanes
@@ -67,7 +69,7 @@ def positions(*names: str) -> list[int]:
 
 
 @step
-def _factor_case(work: Work, terms: int, others: int) -> None:
+def factor_case(work: Work, terms: int, others: int) -> None:
     """Factor the first `terms` of the two deterministic columns, then the `others` that follow them."""
     for position in range(terms + others):
         work.columns[ORDER, position] = position if position < terms else position + 2 - terms
@@ -77,7 +79,7 @@ def _factor_case(work: Work, terms: int, others: int) -> None:
 @step
 def _ecm_cases(work: Work, walks: int, periods: int, out: LaneArray) -> None:
     for terms in range(3):
-        _factor_case(work, terms, walks + 2)
+        factor_case(work, terms, walks + 2)
         level, change = work.factor[terms + walks], work.factor[terms + walks + 1]
         for k in range(walks + 1):
             rest = slice(terms + k, terms + walks + 1)
@@ -122,37 +124,44 @@ def _ecm_gram(walks: LaneArray, count: int, work: Work) -> None:
     y, change, zero = walks[0], work.series[0, :periods], splat(0.0)
     load_difference(y, change)
     change[0] = y[0]
-    for a in range(0, count, 3):  # three at a time hide the latency of the sums
-        b, c = min(a + 1, count - 1), min(a + 2, count - 1)
-        u, v, w = walks[rows[a]], walks[rows[b]], walks[rows[c]]
-        of_u = of_v = of_w = (zero, zero, zero)
+    for a in range(0, count, 2):  # two at a time hide the latency of the sums, and fit narrow registers
+        b = min(a + 1, count - 1)
+        u, v = walks[rows[a]], walks[rows[b]]
+        of_u = of_v = (zero, zero, zero)
         for t in range(periods - 1):
-            dy = change[t + 1]
-            of_u, of_v, of_w = _add_date(of_u, u[t], dy), _add_date(of_v, v[t], dy), _add_date(of_w, w[t], dy)
+            of_u, of_v = _add_date(of_u, u[t], change[t + 1]), _add_date(of_v, v[t], change[t + 1])
         _store_sums(of_u, 2 + a, last, periods, gram)
         _store_sums(of_v, 2 + b, last, periods, gram)
-        _store_sums(of_w, 2 + c, last, periods, gram)
     # The changes telescope.
     gram[last, 0], gram[last, 1] = y[periods - 1], 0.5 * (periods - 1) * y[periods - 1] - gram[last - 1, 0]
     gram[last, last] = dot(change, change)
 
 
+@step
+def _copy_rows(source: LaneArray, out: LaneArray) -> None:
+    for row in range(len(source)):
+        copy(source[row], out[row])
+
+
 @kernel
-def _ecm_kernel(values: Array, shared: Array, rows: Integers, out: Array) -> None:
-    """`rows` counts through a unit's variables and then the factors, which are copied to lie beside them."""
-    panels, factors, results = as_lanes(values), as_lanes(shared), as_lanes(out)
+def _ecm_kernel(values: Array, shared: Array, state: Words, rows: Integers, out: Array) -> None:
+    """`rows` counts through a unit's variables and then the factors, which are put beside them."""
     own, periods = values.shape[2], values.shape[3]
     work, joined = new_work(1, periods, len(rows) + 3), empty((own + shared.shape[1], periods))
     for c in range(len(rows)):
         work.columns[ROW, c] = rows[c]
-    for group in range(len(panels)):
-        for k in range(shared.shape[1]):
-            copy(factors[group, k], joined[own + k])
+    for group in range(len(out)):
+        if len(state):
+            fill_walks(as_lanes(state)[group], 0, periods, joined[own:])
+        else:
+            _copy_rows(as_lanes(shared)[group], joined[own:])
         for i in range(values.shape[1]):
-            for v in range(own if shared.shape[1] else 0):
-                copy(panels[group, i, v], joined[v])
-            _ecm_gram(joined if shared.shape[1] else panels[group, i], len(rows), work)
-            _ecm_cases(work, len(rows) - 1, periods, results[group, i])
+            if len(state):
+                fill_walks(as_lanes(state)[group], 0, periods, joined[:own])
+            else:
+                _copy_rows(as_lanes(values)[group, i], joined)
+            _ecm_gram(joined, len(rows), work)
+            _ecm_cases(work, len(rows) - 1, periods, as_lanes(out)[group, i])
 
 
 def walk_rows(design: Design, sequence: Iterable[int]) -> Integers:
@@ -161,31 +170,54 @@ def walk_rows(design: Design, sequence: Iterable[int]) -> Integers:
 
 
 def ecm_functionals(panels: Panels, rows: Integers) -> Array:
-    """(replications, units, deterministic terms, conditioning walks 0..K, fields of EcmFunctionals)."""
-    out = new_rows(EcmFunctionals, *panels.values.shape[:2], 3, len(rows))
-    _ecm_kernel(panels.values, panels.factors, rows, out)
-    return by_replication(out)
+    """(groups, units, deterministic terms, conditioning walks 0..K, fields of EcmFunctionals, WIDTH)."""
+    state = generators_of(panels)
+    out = new_rows(EcmFunctionals, len(state) + len(panels.values), panels.values.shape[1], 3, len(rows))
+    _ecm_kernel(panels.values, panels.factors, state, rows, out)
+    return out
+
+
+def chosen_functionals(rows: Integers, wanted: Iterable[tuple[int, int, str]]) -> Evaluator:
+    """The first unit's, for each (deterministic terms, conditioning walks, field)."""
+    fields = EcmFunctionals._fields
+    places = np.array(
+        [(terms * len(rows) + k) * len(fields) + fields.index(name) for terms, k, name in wanted]
+    )
+
+    def evaluate(panels: Panels) -> Array:
+        found = ecm_functionals(panels, rows)
+        return by_replication(found.reshape(len(found), -1, WIDTH).take(places, axis=1))
+
+    return evaluate
 
 
 @step
-def _residual_case(
-    work: Work, changes: LaneArray, terms: int, k: int, walks: int, periods: int
-) -> _ResidualFunctionals:
-    """Σ e[t-1] Δe[t] = (e[T]² - e[1]² - Σ Δe²)/2, so the residual itself is never formed."""
+def residual_sums(
+    work: Work, series: LaneArray, changes: LaneArray, terms: int, k: int, walks: int, end: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Σ e², e at date 0 and at `end`, and Σ Δe², for y on `k` walks. The residual itself is never formed."""
     order, weight, y = work.columns[ORDER], work.vector, terms + walks
     coefficients(work.factor, terms + k, y, weight)
-    first, last = work.series[order[y], 0], work.series[order[y], periods - 1]
-    dq2 = changes[order[y], order[y]]
+    first, last, dq2 = series[order[y], 0], series[order[y], end], changes[order[y], order[y]]
     for a in range(terms + k):
-        first -= weight[a] * work.series[order[a], 0]
-        last -= weight[a] * work.series[order[a], periods - 1]
+        first -= weight[a] * series[order[a], 0]
+        last -= weight[a] * series[order[a], end]
         across = 0.5 * weight[a] * changes[order[a], order[a]] - changes[order[y], order[a]]
         for b in range(a):
             across = fma(weight[b], changes[order[a], order[b]], across)
         dq2 = fma(2.0 * weight[a], across, dq2)
     rest = work.factor[y, terms + k : y + 1]
-    q2, qdq = dot(rest, rest) - last * last, 0.5 * (last * last - first * first - dq2)
-    return _ResidualFunctionals(
+    return dot(rest, rest), first, last, dq2
+
+
+@step
+def _residual_case(
+    work: Work, changes: LaneArray, terms: int, k: int, walks: int, periods: int
+) -> ResidualFunctionals:
+    """Σ e[t-1] Δe[t] = (e[T]² - e[1]² - Σ Δe²)/2."""
+    squares, first, last, dq2 = residual_sums(work, work.series, changes, terms, k, walks, periods - 1)
+    q2, qdq = squares - last * last, 0.5 * (last * last - first * first - dq2)
+    return ResidualFunctionals(
         q2=q2 / (periods * periods),
         qdq=qdq / periods,
         dq2=dq2 / periods,
@@ -195,22 +227,29 @@ def _residual_case(
 
 
 @kernel
-def _residual_kernel(values: Array, out: Array) -> None:
+def _residual_kernel(values: Array, factors: int, state: Words, out: Array) -> None:
     panels, results = as_lanes(values), as_lanes(out)
     periods, walks = values.shape[3], values.shape[2] - 1
     count = walks + 3
     work = new_work(count, periods, count)
     steps, changes = empty((count, periods | 1)), empty((count, count))
-    for group in range(len(panels)):
-        load_deterministic(work.series, 2, periods)
+    load_deterministic(work.series, 2, periods)
+    for row in range(2):
+        load_difference(work.series[row, :periods], steps[row])
+    for group in range(len(out)):
+        for _ in range(factors if len(state) else 0):  # they come first in the stream
+            fill_walks(as_lanes(state)[group], 0, periods, work.series[2:3])
         for v in range(walks + 1):
-            copy(panels[group, 0, (v + 1) % (walks + 1)], work.series[2 + v])
-        for row in range(count):
+            row = 2 + (v + walks) % (walks + 1)  # y goes last
+            if len(state):
+                fill_walks(as_lanes(state)[group], 0, periods, work.series[row : row + 1])
+            else:
+                copy(panels[group, 0, v], work.series[row])
             load_difference(work.series[row, :periods], steps[row])
         cross_products(work.series, work.columns, count, 0, periods, work.gram)
         cross_products(steps, work.columns, count, 0, periods, changes)
         for terms in range(3):
-            _factor_case(work, terms, walks + 1)
+            factor_case(work, terms, walks + 1)
             for k in range(walks + 1):
                 store(_residual_case(work, changes, terms, k, walks, periods), results[group, terms, k])
 
@@ -226,6 +265,8 @@ def case_columns(names: dict[str, Tail], **cases: Any) -> tuple[Column, ...]:
 
 class Limit(Statistic):
     """Functionals of random walks, for each of these numbers of regressors (default: 1 to all)."""
+
+    can_draw_walks: ClassVar[bool] = True
 
     regressors: Annotated[tuple[Whole, ...], OneOrMore] | None = None
 
@@ -249,14 +290,8 @@ class WesterlundLimit(Limit):
         return case_columns(names, deterministic=TERMS, regressors=self.counts(design))
 
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
-        counts, rows = np.array(self.counts(design)), walk_rows(design, range(1, design.regressors + 1))
-        wanted = positions(*_WESTERLUND)
-
-        def evaluate(panels: Panels) -> Array:
-            found = ecm_functionals(panels, rows)[:, 0].take(counts, axis=2).take(wanted, axis=3)
-            return found.reshape(len(found), -1)
-
-        return evaluate
+        rows = walk_rows(design, range(1, design.regressors + 1))
+        return chosen_functionals(rows, product(range(3), self.counts(design), _WESTERLUND))
 
 
 class PedroniLimit(Limit):
@@ -266,15 +301,16 @@ class PedroniLimit(Limit):
     """
 
     def columns(self, design: Design) -> tuple[Column, ...]:
-        names: dict[str, Tail] = dict.fromkeys(_ResidualFunctionals._fields, "left")
+        names: dict[str, Tail] = dict.fromkeys(ResidualFunctionals._fields, "left")
         return case_columns(names, deterministic=TERMS, regressors=self.counts(design))
 
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
         counts = self.counts(design)
 
         def evaluate(panels: Panels) -> Array:
-            out = new_rows(_ResidualFunctionals, len(panels.values), 3, design.regressors + 1)
-            _residual_kernel(panels.values, out)
+            state = generators_of(panels)
+            out = new_rows(ResidualFunctionals, len(state) + len(panels.values), 3, design.regressors + 1)
+            _residual_kernel(panels.values, design.factors, state, out)
             found = by_replication(out)[:, :, counts]
             return found.reshape(len(found), -1)
 

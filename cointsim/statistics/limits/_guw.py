@@ -1,15 +1,22 @@
 """Limits of the Gengenbach–Urbain–Westerlund statistics (2008, sections 3.3 and 4.2)."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from scipy.special import ndtri
 
 from cointsim._core.errors import InputError
 from cointsim._core.options import Count, OneOrMore, Probability
-from cointsim._core.panels import Array, Design, Panels
+from cointsim._core.panels import Array, Design, Panels, by_replication
 from cointsim.statistics._base import Column, Evaluator, Sources, Statistic, Tail
-from cointsim.statistics.limits._functionals import Limit, case_columns, ecm_functionals, positions, walk_rows
+from cointsim.statistics.limits._functionals import (
+    Limit,
+    case_columns,
+    chosen_functionals,
+    ecm_functionals,
+    positions,
+    walk_rows,
+)
 
 Model = Literal[1, 2, 3, 4, 5]
 MODEL_TERMS = {1: 0, 2: 1, 3: 2, 4: 1, 5: 2}
@@ -25,10 +32,16 @@ def bounds(mean: Array, variance: Array, epsilon: float) -> Array:
     return np.stack([mean - reach, mean + reach], axis=-1)
 
 
-def _of_model(functionals: Array, model: int) -> Array:
-    """(replications, units, conditioning walks, statistics)."""
-    names = ["t", "wald"] if model <= 3 else ["wald_restricted"]
-    return functionals[:, :, MODEL_TERMS[model]][..., positions(*names)]
+def _fields(model: int) -> list[str]:
+    return ["t", "wald"] if model <= 3 else ["wald_restricted"]
+
+
+def _of_model(functionals: Array, model: int, walks: list[int]) -> Array:
+    """(replications, units, walks, statistics)."""
+    chosen = (
+        functionals[:, :, MODEL_TERMS[model]].take(walks, axis=2).take(positions(*_fields(model)), axis=3)
+    )
+    return by_replication(chosen)
 
 
 def _side_by_side(blocks: list[Array]) -> Array:
@@ -44,12 +57,13 @@ class GuwUnitLimit(Limit):
 
     def evaluator(self, design: Design, sources: Sources) -> Evaluator:
         counts, rows = self.counts(design), walk_rows(design, range(1, design.regressors + 1))
-
-        def evaluate(panels: Panels) -> Array:
-            functionals = ecm_functionals(panels, rows)
-            return _side_by_side([_of_model(functionals, model)[:, 0, counts] for model in MODEL_TERMS])
-
-        return evaluate
+        wanted = (
+            (terms, k, name)
+            for model, terms in MODEL_TERMS.items()
+            for k in counts
+            for name in _fields(model)
+        )
+        return chosen_functionals(rows, wanted)
 
 
 class GuwPanelLimit(Limit):
@@ -89,7 +103,7 @@ class GuwPanelLimit(Limit):
         def evaluate(panels: Panels) -> Array:
             functionals, blocks = ecm_functionals(panels, rows), []
             for model, limit in limits.items():
-                truncated = np.clip(_of_model(functionals, model)[:, :, walks], limit[..., 0], limit[..., 1])
+                truncated = np.clip(_of_model(functionals, model, walks), limit[..., 0], limit[..., 1])
                 blocks.append(np.cumsum(truncated, axis=1)[:, units - 1] / units[:, None, None])
             return _side_by_side(blocks)
 
@@ -98,6 +112,8 @@ class GuwPanelLimit(Limit):
 
 class GuwAverageLimit(Statistic):
     """The limit of the panel statistics for one model, with the design's units, regressors and factors."""
+
+    can_draw_walks: ClassVar[bool] = True
 
     model: Model
     bounds: list[list[float]] | None = None
@@ -110,8 +126,7 @@ class GuwAverageLimit(Statistic):
         low, high = np.transpose(self.bounds or [[-np.inf, np.inf]])
 
         def evaluate(panels: Panels) -> Array:
-            return np.clip(_of_model(ecm_functionals(panels, rows), self.model)[:, :, -1], low, high).mean(
-                axis=1
-            )
+            units = _of_model(ecm_functionals(panels, rows), self.model, [len(rows) - 1])[:, :, 0]
+            return np.clip(units, low, high).mean(axis=1)
 
         return evaluate

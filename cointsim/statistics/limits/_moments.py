@@ -13,7 +13,7 @@ from cointsim._core.errors import InputError, suggest
 from cointsim._core.options import Help
 from cointsim._core.panels import Array
 from cointsim._core.resources import packaged
-from cointsim.statistics._base import NoAsymptoticsError
+from cointsim.statistics._base import MOMENTS_EDITION, NoAsymptoticsError, Sources
 
 
 def _source(value: Any) -> Any:
@@ -49,6 +49,12 @@ def read_table(folder: str, name: str) -> dict[tuple[str, ...], float]:
     return {tuple(row[:keys]): float(row[keys]) for row in rows}
 
 
+def own_table(name: str, sources: Sources) -> str:
+    """Where `results` has that table. A store goes on with the edition that it was begun with."""
+    edition = sources.moments_edition
+    return f"tables/{name}" if edition == MOMENTS_EDITION else f"editions/{edition}/{name}"
+
+
 def check_names(source: Any, names: Sequence[str]) -> None:
     for name in source if isinstance(source, dict) else ():
         if name not in names:
@@ -60,7 +66,7 @@ def limit_moments(
 ) -> tuple[Array, Array]:
     """Means and variances of the statistics `names`, from the table that `source` asks for."""
     printed = source == "published"
-    table = read_table("published", published) if printed else read_table("results", f"tables/{simulated}")
+    table = read_table("published", published) if printed else read_table("results", simulated)
     own = source if isinstance(source, dict) else {}
 
     def figure(name: str, moment: str) -> float:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cointsim._core.errors import PanelError
-from cointsim._core.panels import Array, Design, Integers, Panels, by_lane, by_replication
+from cointsim._core.panels import WIDTH, Array, Design, Integers, Panels, by_replication
+from cointsim.dgp._base import filtered
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ def principal_components(
         changes -= changes.mean(axis=2, keepdims=True)
     if standardise:
         changes /= np.sqrt(np.mean(changes**2, axis=2, keepdims=True))
-    changes = np.nan_to_num(changes, copy=False)
+    if not np.isfinite(changes.sum()):
+        changes = np.nan_to_num(changes, copy=False)
     _, series, periods = changes.shape
     most = min(most, min(series, periods) // 2) if count is None else count
     wide = series <= periods
@@ -50,25 +52,26 @@ def principal_components(
 
 def cumulated(changes: Array) -> Array:
     """(replications, ..., periods - 1) changes to levels from zero, in lanes."""
-    steps = by_lane(changes)
+    steps = np.moveaxis(changes.reshape(-1, WIDTH, *changes.shape[1:]), 1, -1)
     levels = np.zeros((*steps.shape[:-2], steps.shape[-2] + 1, steps.shape[-1]))
-    np.cumsum(steps, axis=-2, out=levels[..., 1:, :])
-    return levels
+    levels[..., 1:, :] = steps
+    return filtered(levels, 1.0)
 
 
 def defactored(
     panels: Panels, counts: tuple[int | None, ...], most: int, drift: bool
-) -> tuple[Array, Integers]:
+) -> tuple[Panels, Integers]:
     """Each variable less its own common component, and the (replications, variables) numbers of factors."""
-    key = ("defactored", counts, most, drift)
-    if key not in panels.derived:
+
+    def removed() -> tuple[Panels, Integers]:
         values, chosen = np.empty_like(panels.values), []
         for v, count in enumerate(counts):
             found = principal_components(by_replication(panels.values[:, :, v]), count, most, drift, False)
             values[:, :, v] = cumulated(found.changes - found.loadings @ found.factors)
             chosen.append(found.count)
-        panels.derived[key] = values, np.stack(chosen, axis=1)
-    return panels.derived[key]
+        return Panels(values, panels.factors), np.stack(chosen, axis=1)
+
+    return panels.shared(("defactored", counts, most, drift), removed)
 
 
 def check_factor_count(count: int | None, series: int, design: Design) -> None:

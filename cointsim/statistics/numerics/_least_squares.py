@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointsim._core.jit import allocator, inlined, step, view
-from cointsim._core.lanes import LaneArray, Lanes, empty, fma, splat, sqrt, where
+from cointsim._core.lanes import HAS_WIDE_REGISTERS, LaneArray, Lanes, empty, fma, splat, sqrt, where
 from cointsim._core.panels import Integers
 
 # A column is collinear when this share of its sum of squares is all that the others leave. Normal
@@ -108,19 +108,18 @@ def _four_from(listed: Integers, k: int, count: int) -> tuple[int, int, int, int
 
 
 @inlined
+def _lower(a: int, b: int) -> tuple[int, int]:
+    return (a, b) if a > b else (b, a)
+
+
+@inlined
 def _load_four(gram: LaneArray, a: int, b: tuple) -> tuple:
-    return (
-        gram[max(a, b[0]), min(a, b[0])],
-        gram[max(a, b[1]), min(a, b[1])],
-        gram[max(a, b[2]), min(a, b[2])],
-        gram[max(a, b[3]), min(a, b[3])],
-    )
+    return gram[_lower(a, b[0])], gram[_lower(a, b[1])], gram[_lower(a, b[2])], gram[_lower(a, b[3])]
 
 
 @inlined
 def _store_four(gram: LaneArray, a: int, b: tuple, sums: tuple) -> None:
-    for k in range(4):
-        gram[max(a, b[k]), min(a, b[k])] = sums[k]
+    gram[_lower(a, b[0])], gram[_lower(a, b[1])], gram[_lower(a, b[2])], gram[_lower(a, b[3])] = sums
 
 
 @inlined
@@ -134,10 +133,10 @@ def _add_four(weight: Lanes, v: tuple, sums: tuple) -> tuple:
 
 
 @step
-def _add_products(
+def _add_two_by_four(
     series: LaneArray, columns: Integers, a0: int, a1: int, b: tuple, first: int, stop: int, gram: LaneArray
 ) -> None:
-    """Two columns by four, with the sums in registers: six loads feed eight products."""
+    """The sums stay in registers, and six loads feed eight products."""
     u0, u1 = _column(series, columns, a0, first), _column(series, columns, a1, first)
     v0, v1 = _column(series, columns, b[0], first), _column(series, columns, b[1], first)
     v2, v3 = _column(series, columns, b[2], first), _column(series, columns, b[3], first)
@@ -147,6 +146,24 @@ def _add_products(
         upper, lower = _add_four(u0[t], v, upper), _add_four(u1[t], v, lower)
     _store_four(gram, a0, b, upper)
     _store_four(gram, a1, b, lower)
+
+
+@step
+def _add_two_by_two(
+    series: LaneArray, columns: Integers, a0: int, a1: int, b: tuple, first: int, stop: int, gram: LaneArray
+) -> None:
+    """The same for the first two of `b`, where eight sums would spill out of the registers."""
+    u0, u1 = _column(series, columns, a0, first), _column(series, columns, a1, first)
+    v0, v1 = _column(series, columns, b[0], first), _column(series, columns, b[1], first)
+    p0, p1, p2, p3 = _lower(a0, b[0]), _lower(a0, b[1]), _lower(a1, b[0]), _lower(a1, b[1])
+    s0, s1, s2, s3 = gram[p0], gram[p1], gram[p2], gram[p3]
+    for t in range(stop - first):
+        s0, s1 = fma(u0[t], v0[t], s0), fma(u0[t], v1[t], s1)
+        s2, s3 = fma(u1[t], v0[t], s2), fma(u1[t], v1[t], s3)
+    gram[p0], gram[p1], gram[p2], gram[p3] = s0, s1, s2, s3
+
+
+_add_products, _AT_ONCE = (_add_two_by_four, 4) if HAS_WIDE_REGISTERS else (_add_two_by_two, 2)
 
 
 @inlined
@@ -172,7 +189,7 @@ def cross_products(
     tile = max(64, _L2_VECTORS // heads)
     for start in range(first, stop, tile):
         for h in range(0, heads, 2):
-            for k in range(h, count, 4):
+            for k in range(h, count, _AT_ONCE):
                 others, end = _four_from(listed, k, count), min(start + tile, stop)
                 _add_products(
                     series, columns, listed[h], listed[min(h + 1, heads - 1)], others, start, end, gram

@@ -28,10 +28,10 @@ def period_means(values: Array, design: Design) -> Array:
 
 
 def period_demeaned(panels: Panels, design: Design) -> Panels:
-    if "demeaned" not in panels.derived:
-        values = panels.values - period_means(panels.values, design)[:, None]
-        panels.derived["demeaned"] = Panels(values, panels.factors)
-    return panels.derived["demeaned"]
+    def demeaned() -> Panels:
+        return Panels(panels.values - period_means(panels.values, design)[:, None], panels.factors)
+
+    return panels.shared("demeaned", demeaned)
 
 
 def signed_components(panels: Panels, design: Design, decomposition: str) -> dict[str, Array]:

@@ -9,7 +9,7 @@ from cointsim._core.curves import QuantileCurve
 from cointsim._core.panels import Array, Design, Panels
 from cointsim.statistics._base import Asymptotics, Column, Finder, Findings, Sources, normal_limit
 from cointsim.statistics._options import AdfLags
-from cointsim.statistics._pooling import POOLINGS, normal_scores, pooled
+from cointsim.statistics._pooling import POOLINGS, normal_scores, pooled, table_lengths
 from cointsim.statistics.unit_roots._adf import UnitRootTest, unit_table
 
 
@@ -29,7 +29,8 @@ class Fisher(AdfLags, UnitRootTest):
 
     def finder(self, design: Design, sources: Sources) -> Finder:
         draws, fit = self._unit.null_pieces(design, sources), self._unit.fitter(design)
-        scorer = normal_scores({n: QuantileCurve.of_draws(null.t) for n, null in draws.items()}, design)
+        curves = {n: QuantileCurve.of_draws(null.t) for n, null in draws.items()}
+        scorer = normal_scores(curves, table_lengths(design, sources))
 
         def find(panels: Panels) -> Findings:
             adf = fit(panels)

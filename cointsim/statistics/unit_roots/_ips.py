@@ -7,6 +7,7 @@ import numpy as np
 from cointsim._core.panels import Design, Panels
 from cointsim.statistics._base import Asymptotics, Column, Finder, Findings, Sources, normal_limit
 from cointsim.statistics._options import AdfLags
+from cointsim.statistics._pooling import table_lengths
 from cointsim.statistics.unit_roots._adf import UnitRootTest, unit_table
 
 
@@ -34,5 +35,5 @@ class Ips(AdfLags, UnitRootTest):
     def asymptotics(self, design: Design, sources: Sources) -> Asymptotics:
         draws = self._unit.null_pieces(design, sources)
         moments = {n: (np.nanmean(null.t), np.nanvar(null.t)) for n, null in draws.items()}
-        mean, variance = np.mean([moments[n] for n in design.lengths], axis=0)
+        mean, variance = np.mean([moments[n] for n in table_lengths(design, sources)], axis=0)
         return normal_limit(self.columns(design), mean, np.sqrt(variance / design.units))

@@ -24,6 +24,7 @@ from cointsim.statistics._options import (
     Deterministic,
     LongRun,
 )
+from cointsim.statistics._pooling import table_lengths
 from cointsim.statistics.unit_roots._adf import COMMON_ROOT, Adf, AdfUnit, Pieces, UnitRootTest, unit_table
 
 
@@ -121,7 +122,7 @@ class Llc(LongRun, AdfLags, UnitRootTest):
 
     def _adjustments(self, design: Design, sources: Sources) -> tuple[Array, Array]:
         by_length = {n: adjustments(null) for n, null in self._unit.null_pieces(design, sources).items()}
-        mu, sigma = np.transpose([by_length[n] for n in design.lengths])
+        mu, sigma = np.transpose([by_length[n] for n in table_lengths(design, sources)])
         return mu, sigma
 
     def finder(self, design: Design, sources: Sources) -> Finder:

@@ -1,5 +1,5 @@
 name: pedroni_limits
-description: Pedroni's functionals, extrapolated to T = infinity. Zero regressors has closed forms to check against.
+description: Pedroni's functionals, extrapolated to T = infinity. An independent check of pedroni_series.yaml.
 replications: 3.5e6
 process: {name: random_walks, regressors: 12}
 grid: {periods: [200, 300, 500, 1000, 2000]}

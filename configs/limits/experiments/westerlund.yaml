@@ -1,6 +1,6 @@
 name: westerlund_limits
 description: Westerlund's functionals, extrapolated to T = infinity. Zero regressors has closed forms to check against.
-replications: 500_000
+replications: 3e6
 process: {name: random_walks, regressors: 12}
 grid: {periods: [200, 300, 500, 1000, 2000]}
 statistics:

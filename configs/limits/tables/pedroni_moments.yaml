@@ -1,6 +1,6 @@
 table: pedroni_moments
 title: Limit moments of the Pedroni statistics
-experiment: ../experiments/pedroni.yaml
+experiment: ../experiments/pedroni_series.yaml
 cells:
   statistic: [panel_v, panel_rho, panel_t, group_rho, group_t]
   deterministic: [none, constant, trend]
@@ -9,8 +9,8 @@ cells:
 rows: [deterministic, regressors]
 columns: [statistic, moment]
 digits: 3
-note: Extrapolated to T = infinity from T = 200 to 2,000 by a quadratic in 1/T.
-select: {variable: "${moment}_coefficient", term: "1"}
+note: At T = infinity, from the cosine series of Brownian motion.
+select: {variable: $moment}
 keys:
   statistic:
     group_rho: {statistic: rho}

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import cointsim
 from cointsim.simulate.config._schema import Summaries
 from cointsim.simulate.summaries import _digest
 from cointsim.simulate.summaries._summariser import Summariser, merge
@@ -93,3 +94,32 @@ def test_every_kind_of_standard_error_matches_the_spread_over_independent_sample
     # The critical value's error is most of the whole, so leaving it out could not pass.
     power, error = runs[0]["adjusted_power"][0, 0], runs[0]["adjusted_power_se"][0, 0]
     assert error > 2 * np.sqrt(power * (1 - power) / 4000)
+
+
+def rounded_share(y, x):
+    periods = y.shape[1]
+    return y[0, 0] / 100 + 3 / periods + 10 * (np.floor(0.15 * periods + 0.5) / periods - 0.15)
+
+
+def test_a_surface_can_follow_the_rounding_of_trimmed_dates(tmp_path):
+    config = {
+        "replications": 2000,
+        "process": {"name": "random_walks"},
+        "grid": {"periods": [20, 23, 30, 37, 50]},
+        "statistics": [rounded_share],
+        "summaries": {"quantiles": {"count": 9}},
+    }
+    plain, trimmed = (
+        cointsim.run(config | {"surface": surface}, tmp_path, progress=False)
+        for surface in ({"periods": 1}, {"periods": 1, "trim": 0.15})
+    )
+    assert plain["quantile_fit_p"].max() < 1e-6 < 0.001 < trimmed["quantile_fit_p"].min()
+    surface = cointsim.surface(trimmed)
+    assert surface.critical_value(0.5, periods=24) == pytest.approx(3 / 24 + 10 * (4 / 24 - 0.15), abs=0.002)
+    with pytest.warns(cointsim.ExtrapolationWarning):
+        assert surface.critical_value(0.5, periods=np.inf) == pytest.approx(0, abs=0.002)
+    for periods in ([20, 40, 60], [23, 30]):
+        with pytest.raises(cointsim.ConfigError, match=r"surface\.trim"):
+            cointsim.run(
+                config | {"grid": {"periods": periods}, "surface": {"periods": 1, "trim": 0.15}}, tmp_path
+            )

@@ -1,0 +1,103 @@
+"""Our changes to Numba's compiler, the cache that processes share, and the process that compiles ahead."""
+
+import os
+import platform
+import subprocess
+import sys
+
+import llvmlite.binding
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from cointsim._core.jit import kernel, step
+from cointsim.inference import _ahead
+
+
+@step
+def _mark(row, value):
+    for t in range(len(row)):
+        row[t] = value + t
+
+
+@kernel
+def sliced(array, i, start, stop):
+    _mark(array[i, 1, start:stop], 100.0)
+    _mark(array[i, 0, start:], 200.0)
+    _mark(array[1:][0, 2, :stop], 300.0)
+    array[0, 2, 0] += len(array[i, start:stop])
+
+
+@pytest.mark.parametrize("span", [(0, 5), (1, 3), (2, 2), (4, 1), (3, 9), (7, 9), (0, 0)])
+def test_indices_and_slices_are_numpys(span, monkeypatch):
+    ours, theirs = np.zeros((2, 2, 3, 5))
+    sliced(ours, 1, *span)
+    monkeypatch.setitem(globals(), "_mark", _mark.py_func)
+    sliced.__wrapped__(theirs, 1, *span)
+    assert_array_equal(ours, theirs)
+
+
+def python(program, cache, **variables):
+    environment = os.environ | {"COINTSIM_CACHE": str(cache)} | variables
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, "-c", program], env=environment, **pipes)
+
+
+UNIFORMS = """
+from cointsim.dgp._streams import Streams, stream_key
+print(Streams.start(stream_key(0), 0, 1).uniform(3).sum())
+"""
+
+
+def test_processes_that_want_one_kernel_compile_it_once(tmp_path):
+    outputs = [process.communicate() for process in [python(UNIFORMS, tmp_path) for _ in range(3)]]
+    assert len({float(printed) for printed, _ in outputs}) == 1
+    assert sum("Compiling" in notes for _, notes in outputs) == 1
+
+
+LIMIT = """
+from cointsim.dgp._draws import replicate
+from cointsim.dgp._random_walks import UndrawnWalks
+from cointsim.dgp._streams import stream_key
+from cointsim._core.lanes import ABREAST
+from cointsim._core.panels import Design
+from cointsim.statistics.limits._functionals import WesterlundLimit
+design = Design.balanced(1, 143, 4)
+found = replicate(UndrawnWalks(design), WesterlundLimit().evaluator(design, None), stream_key(0), 0, 8)
+print(ABREAST, found.tobytes().hex())
+"""
+
+
+def test_the_loops_for_narrow_registers_give_the_same_bits(tmp_path, capsys):
+    if platform.machine() != "x86_64" or not llvmlite.binding.get_host_cpu_features().get("avx512f"):
+        pytest.skip("needs a CPU that runs both kinds of loop")
+    narrow = python(LIMIT, tmp_path, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
+    exec(LIMIT, {})
+    assert narrow.communicate()[0].split() == ["2", capsys.readouterr().out.removeprefix("4 ").strip()]
+
+
+AHEAD = """
+import subprocess, sys, time
+from pathlib import Path
+from cointsim.dgp._streams import Streams, stream_key
+from cointsim.inference import _ahead
+_ahead.local_cores, started, start = lambda: 2, [], subprocess.Popen
+subprocess.Popen = lambda *words, **more: started.append(start(*words, **more)) or started[-1]
+with _ahead.compiling_ahead([_ahead.ROBUST], None):
+    Streams.start(stream_key(0), 0, 1).uniform(1)
+    statuses = [helper.wait() for helper in started]
+_ahead.rehearse([_ahead.ROBUST])
+from cointsim.nulls.robust._kernels import rebuild_kernel
+print(statuses, len(rebuild_kernel.dispatcher.stats.cache_misses))
+"""
+
+
+def test_a_helper_compiles_ahead_only_when_the_cache_lacks_a_kernel(tmp_path):
+    assert [python(AHEAD, tmp_path).communicate()[0].strip() for _ in range(2)] == ["[0] 0", "[] 0"]
+
+
+def test_one_worker_gets_no_helper(monkeypatch, tmp_path):
+    monkeypatch.setenv("COINTSIM_CACHE", str(tmp_path))
+    monkeypatch.setattr(subprocess, "Popen", lambda *_, **__: pytest.fail("a process was started"))
+    with _ahead.compiling_ahead([_ahead.ROBUST], 1):
+        assert kernel(lambda x: x + 1)(1) == 2
