@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -33,7 +34,9 @@ def compiling_ahead(names: Sequence[str], workers: object) -> Iterator[None]:
     helpers: list[subprocess.Popen] = []
 
     def start() -> None:
-        if names and workers != 1 and local_cores() > 1 and sys.executable and not hasattr(sys, "frozen"):
+        # Where Python is embedded, as in Stata, this may be the host program.
+        is_python = Path(sys.executable or "").name.lower().startswith("python")
+        if names and workers != 1 and local_cores() > 1 and is_python:
             # -P keeps the working folder's files from standing in for modules.
             command = [sys.executable, "-P", "-c", _PROGRAM, str(PACKAGE.parent), *names]
             quiet = subprocess.DEVNULL

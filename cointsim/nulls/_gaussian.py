@@ -45,9 +45,8 @@ class Inputs:
         # Every statistic here is symmetric in the units, so their order must not change a p-value.
         design = replace(design, spans=tuple(sorted(design.spans)))
         draws = min(draws, self.most_draws or draws)
-        name = hashlib.sha256(
-            repr((statistic, design, draws, seed, start, moments_hash())).encode()
-        ).hexdigest()
+        identity = statistic, design, draws, seed, start, moments_hash(), self.moments_edition
+        name = hashlib.sha256(repr(identity).encode()).hexdigest()
         if name not in self._remembered:
             lasting = statistic.is_built_in and not statistic.required() and not self.most_draws
             folder = cache_folder(f"nulls/{source_hash()}") if lasting else None
