@@ -142,9 +142,8 @@ def _compile_in_turn(build: Callable, kept: "_SharedCache", lock: FileLock, sign
     Without the lock, two writers could also give one file name to different signatures or CPU types.
     """
     with global_compiler_lock, ExitStack() as stack:
-        if (
-            gc.isenabled()
-        ):  # the compiler makes millions of objects, and collecting them takes a sixth of its time
+        # The compiler makes millions of objects, and collecting them takes a sixth of its time.
+        if gc.isenabled():
             gc.disable()
             stack.callback(gc.enable)
         try:
