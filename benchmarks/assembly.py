@@ -60,7 +60,7 @@ def main(cpu: str) -> None:
     from cointsim.nulls._gaussian import Inputs
     from cointsim.statistics.cointegration import _gregory_hansen, _guw
     from cointsim.statistics.limits import _functionals
-    from cointsim.statistics.numerics import _augmented
+    from cointsim.statistics.numerics import _augmented, _breaks
 
     walks = _random_walks.RandomWalks(units=2, periods=60)
     panels = walks.draw(Streams.start(stream_key(0), 0, 1))
@@ -70,7 +70,7 @@ def main(cpu: str) -> None:
         "random walks": _random_walks._gaussian_kernel,
         "Brownian functionals": _functionals._ecm_kernel,
         "error-correction regression": _augmented._unit_kernel,
-        "break search": _gregory_hansen._unit_kernel,
+        "break search": _breaks._unit_kernel,
     }
     for name, kernel in kernels.items():
         count(f"{cpu}, {name}", *kernel.dispatcher.inspect_asm().values(), "x86")

@@ -4,10 +4,13 @@ import json
 import subprocess
 import sys
 import time
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
 from distributed import Client
 from driver import report_cores_fed, study, two_workers
-from timing import MOMENT_TABLE, ROOT, report, run_afresh
+from timing import MOMENT_TABLE, ROOT, in_turn, report, run_afresh
 
 from cointsim.simulate.execution._blocks import Job
 
@@ -73,6 +76,18 @@ def blocks_a_second(client: Client) -> float:
     return blocks / (time.process_time() - start)
 
 
+def gain_of_plain_python() -> float:
+    """Two cores over one, in elapsed time, for a statistic that never lets go of the GIL."""
+
+    def crossings(y: Any, x: Any) -> int:
+        return sum(now * then < 0 for unit in y.tolist() for then, now in pairwise(unit))
+
+    config = study(statistics={"crossings": {"name": crossings, "tail": "right"}}, summaries="moments")
+    runs = (partial(run_afresh, config, replications=200_000, workers=count) for count in (1, 2))
+    one, two = in_turn(*runs, repeats=1)
+    return one / two
+
+
 if __name__ == "__main__":
     largest = str(ROOT / "configs/guw2008/experiments/unit_limit.yaml")
     scaling(
@@ -88,6 +103,7 @@ if __name__ == "__main__":
     searching = study(statistics={"westerlund": {"lags": "aic", "leads": "aic"}})
     run_afresh(searching)
     report("Scheduling and storage on two threads", f"{overhead_on_threads(searching, 400_000):8.1%}")
+    report("A plain Python statistic on two cores", f"{gain_of_plain_python():8.2f}x")
     with two_workers() as client:
         report(
             "Scheduling and storage on two Dask workers",

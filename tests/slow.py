@@ -150,8 +150,8 @@ def guw_unit(y, x, factors, model, lags, leads):
 
 def break_residual(y, x, shift, split):
     dummy = (np.arange(len(y)) >= split)[:, None] * 1.0
-    base = np.column_stack([deterministic(len(y), "trend" if shift == "trend" else "constant"), x, dummy])
-    return residual(y, np.column_stack([base, dummy * x]) if shift == "regime" else base)
+    base = np.column_stack([deterministic(len(y), "trend" if shift.endswith("trend") else "constant"), x])
+    return residual(y, np.column_stack([base, dummy * base if shift.startswith("regime") else dummy]))
 
 
 def gregory_hansen(y, x, shift, most_lags, criterion, bandwidth):

@@ -183,6 +183,17 @@ def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def everywhere(typing: Any, mask: Any) -> Any:
+    """Whether the mask holds in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.IntType(WIDTH)
+        return builder.icmp_unsigned("==", builder.bitcast(values[0], bits), bits(-1))
+
+    return _FLAG(_MASK), lower
+
+
+@intrinsic
 def recast(typing: Any, value: Any) -> Any:
     """The same bits, read as reals if they were words and as words if they were reals."""
 

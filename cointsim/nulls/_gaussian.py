@@ -3,6 +3,7 @@
 import hashlib
 import os
 import zipfile
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from cointsim.dgp._random_walks import RandomWalks, UndrawnWalks
 from cointsim.dgp._streams import stream_key
 from cointsim.nulls._options import DEFAULT_SEED
 from cointsim.statistics._base import LIMIT_DRAWS, MOMENTS_EDITION, Statistic
+from cointsim.statistics.numerics._counting import tail_probability
 
 _CACHE_BYTES = 500_000_000
 
@@ -38,6 +40,7 @@ class Inputs:
     limit_draws: int = field(default=LIMIT_DRAWS, kw_only=True)
     moments_edition: int = field(default=MOMENTS_EDITION, kw_only=True)
     _remembered: dict[str, Array] = field(default_factory=dict, init=False)
+    _ranked: dict[str, Callable[[Array], Array]] = field(default_factory=dict, init=False)
 
     def null_draws(
         self, statistic: Statistic, design: Design, draws: int, seed: int = DEFAULT_SEED, start: int = 0
@@ -61,8 +64,18 @@ class Inputs:
                     _save(folder / f"{name}.npz", found)
             if sum(kept.nbytes for kept in self._remembered.values()) > _CACHE_BYTES // 5:
                 self._remembered.clear()
+                self._ranked.clear()
             self._remembered[name] = found
         return self._remembered[name]
+
+    def null_tails(
+        self, statistic: Statistic, design: Design, draws: int, tails: tuple[str, ...]
+    ) -> Callable[[Array], Array]:
+        """Many cells share a limit, and its draws are sorted once for all of them."""
+        name = repr((statistic, design, draws, tails))
+        if name not in self._ranked:
+            self._ranked[name] = tail_probability(self.null_draws(statistic, design, draws).T, tails)
+        return self._ranked[name]
 
     def stored(self, name: str) -> Any:
         raise InputError(f"'{name}' can be read only by an experiment that requires it.")

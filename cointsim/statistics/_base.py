@@ -52,6 +52,11 @@ class Sources(Protocol):
     def null_draws(self, statistic: "Statistic", design: Design, draws: int) -> Array:
         """The statistic's values under its Gaussian null, at a fixed seed."""
 
+    def null_tails(
+        self, statistic: "Statistic", design: Design, draws: int, tails: tuple[str, ...]
+    ) -> Callable[[Array], Array]:
+        """From values to their p-values among those draws."""
+
     def stored(self, name: str) -> Any:
         """The dataset of an experiment that this one requires."""
 

@@ -197,6 +197,7 @@ def _cells(config: Config, axes: tuple[Axis, ...], folder: Path, data: Path | No
             owners[f"{label or 'process'}.{key}"] = [(label, key)]
             if not label or key not in makers[""].keys:
                 owners.setdefault(key, []).append((label, key))
+    trial = Inputs(most_draws=8)  # one for all cells, since it remembers what it has drawn
     for position in positions(axes):
         changes: dict[str, dict[str, Any]] = {label: {} for label in makers}
         for axis, k in zip(axes, position, strict=True):
@@ -213,16 +214,19 @@ def _cells(config: Config, axes: tuple[Axis, ...], folder: Path, data: Path | No
                 config,
                 position,
                 {label: maker.build(changes[label], (folder, data)) for label, maker in makers.items()},
+                trial,
             )
 
 
-def _cell(config: Config, position: tuple[int, ...], built: dict[str, tuple[Any, dict[str, Any]]]) -> Cell:
+def _cell(
+    config: Config, position: tuple[int, ...], built: dict[str, tuple[Any, dict[str, Any]]], trial: Inputs
+) -> Cell:
     process, resolved_process = built.pop("")
     rejection, columns = config.summaries.rejection, []
     methods = rejection.p_values if rejection else ()
     for label, (statistic, _) in built.items():
         with located(f"statistics.{label}"):
-            own = _checked_columns(statistic, process.design, config, methods)
+            own = _checked_columns(statistic, process.design, config, methods, trial)
         for column in own:
             parts = [label] if len(built) > 1 or not column.name else []
             columns.append(replace(column, name="_".join(filter(None, [*parts, column.name]))))
@@ -239,7 +243,7 @@ def _cell(config: Config, position: tuple[int, ...], built: dict[str, tuple[Any,
 
 
 def _checked_columns(
-    statistic: Statistic, design: Design, config: Config, methods: tuple
+    statistic: Statistic, design: Design, config: Config, methods: tuple, trial: Inputs
 ) -> tuple[Column, ...]:
     statistic.check(design)
     if (required := statistic.required()) and required not in config.requires:
@@ -249,7 +253,7 @@ def _checked_columns(
     if "robust" in methods:
         Scheme.of(statistic, design)
     if "asymptotic" in methods and len(methods) == 1:
-        statistic.asymptotics(design, Inputs(most_draws=8))
+        statistic.asymptotics(design, trial)
     joint = joint_rows(statistic, config.summaries.rejection.joint if config.summaries.rejection else None)
     return (*statistic.columns(design), *map(Column, joint))
 

@@ -1,7 +1,7 @@
 """A statistic made ready for one design, with the ways from its values to its p-values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -84,9 +84,11 @@ def bind(
     joint = joint_rows(statistic, rejection.joint if rejection else None)
     whole = WithUnits(test=statistic) if "any_unit" in joint and has_units(statistic) else statistic
     bound = Bound(statistic, design, statistic.columns(design), whole, whole.evaluator(design, inputs), joint)
+    p_values = {}
     if "asymptotic" in methods:
-        bound.p_values["asymptotic"] = bound.asymptotic(inputs)
+        p_values["asymptotic"] = bound.asymptotic(inputs)
     if rejection and "simulated" in methods:
         draws = gaussian_draws(whole, inputs, design, rejection.simulated_draws, seed)
-        bound.p_values["simulated"] = bound.counted(draws)
-    return bound
+        p_values["simulated"] = bound.counted(draws)
+    # These refer to `bound`. Stored in it, they would form a cycle that keeps a finished cell's draws alive.
+    return replace(bound, p_values=p_values)

@@ -1,6 +1,6 @@
 """The error-correction tests with common factors of Gengenbach, Urbain and Westerlund (2008)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -30,7 +30,6 @@ from cointsim.statistics.cointegration._ecm import EcmTest
 from cointsim.statistics.limits._guw import MODEL_TERMS, GuwAverageLimit, Model, bounds, statistic_tails
 from cointsim.statistics.limits._moments import read_table
 from cointsim.statistics.numerics._augmented import Augmented, augmented_fits
-from cointsim.statistics.numerics._counting import tail_probability
 from cointsim.statistics.numerics._factors import check_factor_count, cumulated, principal_components
 from cointsim.statistics.numerics._rules import TERMS, Rules
 from cointsim.statistics.numerics._transforms import period_means
@@ -232,14 +231,20 @@ class Guw(EcmTest):
         if Design.balanced(design.units, _LIMIT_PERIODS, design.regressors, factors).size > MAX_VALUES:
             raise NoAsymptoticsError("The limit is too large to simulate for so many units and regressors.")
 
-        def limit(units: int, limits: Array | None, draws: int) -> list[Array]:
+        tails = tuple(statistic_tails(self._model).values())
+
+        def limit(units: int, limits: Array | None, draws: int) -> Callable[[Array], Array]:
             statistic = GuwAverageLimit(model=self._model, bounds=None if limits is None else limits.tolist())
             walks = Design.balanced(units, _LIMIT_PERIODS, design.regressors, factors)
-            return list(sources.null_draws(statistic, walks, draws).T)
+            return sources.null_tails(statistic, walks, draws, tails)
 
         limits = self._bounds(design.regressors + factors) if self.truncate else None
-        draws = limit(design.units, limits, sources.limit_draws) + (
-            limit(1, None, UNIT_DRAWS) if self.first_unit else []
-        )
-        p_value = tail_probability(draws, [column.tail for column in self.columns(design)])
-        return lambda values: (np.full_like(values, np.nan), p_value(values))
+        levels = [limit(design.units, limits, sources.limit_draws)]
+        if self.first_unit:
+            levels.append(limit(1, None, UNIT_DRAWS))
+
+        def p_values(values: Array) -> tuple[Array, Array]:
+            parts = zip(levels, np.hsplit(values, len(levels)), strict=True)
+            return np.full_like(values, np.nan), np.hstack([p_value(own) for p_value, own in parts])
+
+        return p_values

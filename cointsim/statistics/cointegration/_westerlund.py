@@ -33,12 +33,12 @@ from cointsim.statistics.numerics._dynamic import (
     Shape,
     common_sample,
     fit_at,
-    fit_best,
     is_search,
     lay_out,
     load_ecm,
 )
 from cointsim.statistics.numerics._factors import check_factor_count, defactored
+from cointsim.statistics.numerics._leads import fit_best_with_leads
 from cointsim.statistics.numerics._least_squares import (
     ORDER,
     ROW,
@@ -96,7 +96,7 @@ def _unit_kernel(
         lags = leads = splat(0.0)
         for i in range(len(plans)):
             shape = load_ecm(work, panels[group, i], no_factors, terms, plans[i])
-            fit, count = fit_best(work, shape, plans[i])
+            fit, count = fit_best_with_leads(work, shape, plans[i])
             scaled = _with_scale(work, shape, count, fit, plans[i], terms)
             store(scaled, as_lanes(own)[group, i])
             store(scaled, as_lanes(pooled)[group, i])

@@ -4,7 +4,6 @@ import numpy as np
 
 from cointsim._core.panels import MAX_VALUES, Design
 from cointsim.statistics._base import Asymptotics, NoAsymptoticsError, Sources, Statistic
-from cointsim.statistics.numerics._counting import tail_probability
 
 _PERIODS = 500
 
@@ -17,5 +16,5 @@ def limit_on_long_walks(statistic: Statistic, design: Design, sources: Sources) 
     if long.size > MAX_VALUES:
         raise NoAsymptoticsError("The limit is too large to simulate for so many units.")
     tails = [column.tail for column in statistic.columns(long)]
-    p_value = tail_probability(sources.null_draws(statistic, long, sources.limit_draws).T, tails)
+    p_value = sources.null_tails(statistic, long, sources.limit_draws, tuple(tails))
     return lambda values: (np.full_like(values, np.nan), p_value(values))

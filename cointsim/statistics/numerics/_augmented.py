@@ -6,7 +6,8 @@ from cointsim._core.jit import kernel, step
 from cointsim._core.lanes import LaneArray, Lanes, as_lanes, splat, store
 from cointsim._core.panels import Array
 from cointsim._core.records import by_unit
-from cointsim.statistics.numerics._dynamic import Fit, Shape, fit_best, load_ecm
+from cointsim.statistics.numerics._dynamic import Fit, Shape, load_ecm
+from cointsim.statistics.numerics._leads import fit_best_with_leads
 from cointsim.statistics.numerics._least_squares import Work, dot, new_work
 from cointsim.statistics.numerics._rules import Plan, Plans, widest
 
@@ -49,7 +50,7 @@ def _unit_kernel(
             if fixed:
                 _load_fixed_changes(factors[group], plans[i], work.series)
                 shape = Shape(fixed + shape.levels, shape.with_leads, 0)
-            fit, count = fit_best(work, shape, plans[i])
+            fit, count = fit_best_with_leads(work, shape, plans[i])
             tested = work.factor[count - 1, count - 1 - variables - restricted : count - 1]
             store(Augmented(fit, dot(tested, tested)), results[group, i])
 

@@ -204,14 +204,33 @@ def cross_products(
                     gram[a, b] = gram[a - 1, b - 1] + (gained * v[first - shift] - lost * v[stop - shift])
 
 
-@step
+@inlined
+def pivot(left: Lanes, whole: Lanes) -> tuple[Lanes, Lanes]:
+    """The root of what earlier columns leave of a column's sum of squares, and the inverse of that root."""
+    absent = whole == 0.0
+    root = where(absent, 0.0, sqrt(where(left > _COLLINEAR_IN_GRAM * whole, left, np.nan)))
+    return root, where(absent, 0.0, 1.0 / root)
+
+
+@inlined
+def over_pivot(total: Lanes, root: Lanes) -> Lanes:
+    return where(root == 0.0, 0.0, total / root)
+
+
+@inlined
 def cholesky(gram: LaneArray, order: Integers, count: int, factor: LaneArray) -> None:
     """Factor the Gram matrix of the columns `order[:count]`.
 
     factor[i, j] is column i's coordinate on the part of column j that earlier columns do not explain,
     so one factor holds every nested regression. A column of zeros is skipped; a collinear one is NaN.
     """
-    for j in range(count):
+    resume_cholesky(gram, order, 0, count, factor)
+
+
+@step
+def resume_cholesky(gram: LaneArray, order: Integers, done: int, count: int, factor: LaneArray) -> None:
+    """The first `done` columns of the factor are already there, in all its rows."""
+    for j in range(done, count):
         b, pivot_row, last = order[j], factor[j], count - 1
         root = inverse = splat(0.0)
         for i in range(j, count, 4):  # four rows at a time share the loads of the pivot's row
@@ -225,11 +244,7 @@ def cholesky(gram: LaneArray, order: Integers, count: int, factor: LaneArray) ->
             for k in range(j):
                 left = _add_four(0.0 - pivot_row[k], (r0[k], r1[k], r2[k], r3[k]), left)
             if i == j:
-                absent = gram[b, b] == 0.0
-                root = where(
-                    absent, 0.0, sqrt(where(left[0] > _COLLINEAR_IN_GRAM * gram[b, b], left[0], np.nan))
-                )
-                inverse = where(absent, 0.0, 1.0 / root)
+                root, inverse = pivot(left[0], gram[b, b])
             r0[j], r1[j], r2[j], r3[j] = (
                 left[0] * inverse,
                 left[1] * inverse,
@@ -246,4 +261,4 @@ def coefficients(factor: LaneArray, count: int, target: int, out: LaneArray) -> 
         total = factor[target, j]
         for i in range(j + 1, count):
             total -= factor[i, j] * out[i]
-        out[j] = where(factor[j, j] == 0.0, 0.0, total / factor[j, j])
+        out[j] = over_pivot(total, factor[j, j])

@@ -129,6 +129,33 @@ def test_gregory_hansen(shift, criterion):
         assert [least.date[r, 0] for least in found] == dates.tolist()
 
 
+def plain_search(y, x, f, shift):
+    unit = make("gregory_hansen_unit", shift=shift, lags=0, bandwidth=0)
+    panels, design = as_panels(y, x, f)
+    return unit.search(panels.values, unit.rules(design).plans(design))
+
+
+@pytest.mark.parametrize("shift", ["level", "trend", "regime", "regime-trend"])
+@pytest.mark.parametrize("regressors", [1, 3])
+def test_gregory_hansen_with_no_lags_and_no_bandwidth(shift, regressors):
+    y, x, f = walks(1, 44, regressors)
+    found = plain_search(y, x, f, shift)
+    for r in range(8):
+        statistics, dates = slow.gregory_hansen(y[r, 0], x[r, 0], shift, 0, "aic", 0)
+        assert_allclose([least.value[r, 0] for least in found], statistics, 1e-9)
+        assert [least.date[r, 0] for least in found] == dates.tolist()
+
+
+def test_a_break_that_dwarfs_the_noise_costs_no_digits_and_leaves_other_panels_alone():
+    y, x, f = walks(1, 44, 1)
+    before = plain_search(y, x, f, "level")
+    y[0, 0] = np.diff(y[0, 0], prepend=0) + 1e7 * (np.arange(44) >= 20)
+    found = plain_search(y, x, f, "level")
+    expected = slow.gregory_hansen(y[0, 0], x[0, 0], "level", 0, "aic", 0)[0]
+    assert_allclose([least.value[0, 0] for least in found], expected, 1e-6)
+    assert np.array_equal(found.za.value[1:], before.za.value[1:])
+
+
 @pytest.mark.parametrize("regressors", [1, 2])
 def test_kao(regressors):
     y, x, f = walks(4, 40, regressors)

@@ -1,0 +1,69 @@
+"""The search over lags and leads together, from one Cholesky factor."""
+
+import math
+
+import numpy as np
+
+from cointsim._core.elementary import log
+from cointsim._core.jit import step
+from cointsim._core.lanes import Lanes, splat, where
+from cointsim.statistics.numerics._dynamic import Fit, Shape, common_sample, fit_at, fit_best, lay_out
+from cointsim.statistics.numerics._least_squares import ORDER, SHIFT, Work, copy, resume_cholesky
+from cointsim.statistics.numerics._rules import AIC, BIC, Plan
+
+
+@step
+def _order_leads_last(work: Work, shape: Shape, count: int, plan: Plan) -> None:
+    """The levels, the differences by lag, those by lead, and Δy[t]."""
+    order, position = work.columns[ORDER], shape.levels
+    for c in range(shape.levels):
+        order[c] = c
+    for k in range(plan.lag_high + plan.lead_high + 1):
+        shift = k if k <= plan.lag_high else plan.lag_high - k
+        for c in range(shape.levels + 1, count):
+            if work.columns[SHIFT, c] == shift:
+                order[position] = c
+                position += 1
+    order[position] = shape.levels
+
+
+@step
+def _search(work: Work, shape: Shape, count: int, plan: Plan, rows: int) -> tuple[Lanes, Lanes]:
+    """From the most lags down. Dropping the last lag leaves only the leads and Δy[t] to be factored again."""
+    factor, order = work.factor, work.columns[ORDER]
+    per_lag, tail = 1 + shape.with_leads + shape.without_leads, shape.with_leads * plan.lead_high + 1
+    penalty = math.log(rows) if plan.criterion == BIC else 2.0
+    best, best_lags, best_leads = splat(np.inf), splat(plan.lag_low), splat(plan.lead_low)
+    _order_leads_last(work, shape, count, plan)
+    for dropped in range(plan.lag_high - plan.lag_low + 1):
+        head = count - tail - dropped * per_lag
+        for k in range(head, head + tail if dropped else 0):
+            order[k] = order[k + per_lag]
+            copy(factor[k + per_lag, :head], factor[k])
+        resume_cholesky(work.gram, order, head if dropped else 0, head + tail, factor)
+        target, rss, columns, done = (
+            factor[head + tail - 1],
+            work.gram[shape.levels, shape.levels],
+            splat(0.0),
+            0,
+        )
+        for leads in range(plan.lead_low, plan.lead_high + 1):
+            used = head + leads * shape.with_leads
+            for j in range(done, used):
+                rss -= target[j] * target[j]
+                columns += where(factor[j, j] == 0.0, 0.0, 1.0)
+            score, done = rows * log(rss) + penalty * columns, used
+            better = score < best
+            best_lags = where(better, plan.lag_high - dropped, best_lags)
+            best_leads, best = where(better, leads, best_leads), where(better, score, best)
+    return best_lags, best_leads
+
+
+@step
+def fit_best_with_leads(work: Work, shape: Shape, plan: Plan) -> tuple[Fit, int]:
+    """As `fit_best`, and apart from it so that the kernels that have no leads do not compile this."""
+    if plan.lead_low == plan.lead_high or plan.tied or not (plan.criterion == AIC or plan.criterion == BIC):
+        return fit_best(work, shape, plan)
+    count = lay_out(work, shape, plan)
+    lags, leads = _search(work, shape, count, plan, common_sample(work, count, plan))
+    return fit_at(work, shape, count, plan, lags, leads), count
