@@ -206,6 +206,7 @@ class Dispatcher:
             self._cancel(stream)
             self._open.remove(stream)
             del self._sharing[stream]
+            ledger.shelve(cell)
         elif progress.count < stop:  # on the worker's kind of CPU the target was just met, and here it is not
             self._cancel(stream)
             stream.sent = progress.resume_at

@@ -8,6 +8,7 @@ import xarray as xr
 from cointsim._core.panels import Array
 from cointsim.simulate.config._experiment import Cell, Experiment
 from cointsim.simulate.store._progress import Progress, meets
+from cointsim.simulate.store._shelf import Shelf
 from cointsim.simulate.summaries._summariser import VARIABLES, Summariser
 
 
@@ -16,19 +17,26 @@ class Ledger:
 
     def __init__(self, experiment: Experiment, stored: dict[str, Progress]) -> None:
         self.experiment = experiment
-        self.progress = {cell.identity: stored.get(cell.identity, Progress()) for cell in experiment.cells}
+        # A cell that is done may be `Shelved` here instead.
+        self.progress: dict[str, Any] = {
+            cell.identity: stored.get(cell.identity, Progress()) for cell in experiment.cells
+        }
+        self._shelf = Shelf()
         shapes = dict.fromkeys(cell.columns for cell in experiment.cells)
         self._summarisers = {columns: Summariser(experiment.config.summaries, columns) for columns in shapes}
-        self._estimates: dict[str, tuple[Progress, dict[str, Array]]] = {}
+        self._estimates: dict[str, tuple[int, dict[str, Array]]] = {}
+        self._powers: dict[str, tuple[tuple[int, int], dict[str, Array]]] = {}
 
     def estimates(self, cell: Cell) -> dict[str, Array]:
         progress = self.progress[cell.identity]
-        if self._estimates.get(cell.identity, [None])[0] is not progress:
-            self._estimates[cell.identity] = (
-                progress,
-                self._summarisers[cell.columns].estimates(progress.state),
-            )
+        if self._estimates.get(cell.identity, [None])[0] != progress.count:
+            found = self._summarisers[cell.columns].estimates(progress.state)
+            self._estimates[cell.identity] = progress.count, found
         return self._estimates[cell.identity][1]
+
+    def shelve(self, cell: Cell) -> None:
+        """For a cell that is done."""
+        self.progress[cell.identity] = self._shelf.put(self.progress[cell.identity])
 
     def is_precise(self, cell: Cell) -> bool:
         target, count = self.experiment.config.precision, self.progress[cell.identity].count
@@ -38,7 +46,7 @@ class Ledger:
         progress = self.progress[cell.identity]
         # A target is met only at the end of a whole block, as it would be under a higher cap.
         return progress.count >= self.experiment.config.replications or (
-            not progress.short and self.is_precise(cell)
+            progress.count == progress.resume_at and self.is_precise(cell)
         )
 
     def dataset(self) -> xr.Dataset:
@@ -97,9 +105,13 @@ class Ledger:
         if self.experiment.config.summaries.adjusted_power is None:
             return {}
         null = by_position[self.experiment.null_position(cell)]
-        own_state, null_state = self.progress[cell.identity].state, self.progress[null.identity].state
-        if not null_state:
+        own, under_null = self.progress[cell.identity], self.progress[null.identity]
+        if not under_null.count:
             return {}
-        return self._summarisers[cell.columns].adjusted_power(
-            own_state, self._summarisers[null.columns], null_state
-        )
+        if self._powers.get(cell.identity, [None])[0] != (counts := (own.count, under_null.count)):
+            state = own.state
+            found = self._summarisers[cell.columns].adjusted_power(
+                state, self._summarisers[null.columns], state if own is under_null else under_null.state
+            )
+            self._powers[cell.identity] = counts, found
+        return self._powers[cell.identity][1]

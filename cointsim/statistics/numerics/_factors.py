@@ -52,7 +52,7 @@ def principal_components(
 
 def cumulated(changes: Array) -> Array:
     """(replications, ..., periods - 1) changes to levels from zero, in lanes."""
-    steps = np.moveaxis(changes.reshape(-1, WIDTH, *changes.shape[1:]), 1, -1)
+    steps = np.moveaxis(changes.reshape(len(changes) // WIDTH, WIDTH, *changes.shape[1:]), 1, -1)
     levels = np.zeros((*steps.shape[:-2], steps.shape[-2] + 1, steps.shape[-1]))
     levels[..., 1:, :] = steps
     return filtered(levels, 1.0)

@@ -107,7 +107,10 @@ def test_every_packaged_config_is_valid_and_every_printed_table_has_one():
         for path, layout in work.layouts.items()
         if not all((OUTSIDE / "data" / name).is_file() for name in layout.needs)
     }
-    assert set(work.experiments) == set((ROOT / "configs").glob("*/experiments/*.yaml")) - lacking_data
+    cross_check = ROOT / "configs/limits/experiments/pedroni.yaml"  # of the series limit; no table shows it
+    assert load_experiment(cross_check, {}).cells
+    every = set((ROOT / "configs").glob("*/experiments/*.yaml"))
+    assert set(work.experiments) == every - lacking_data - {cross_check}
     assert {path.stem for path in (ROOT / "published").glob("*.csv")} <= {
         layout.name for layout in work.layouts.values()
     }

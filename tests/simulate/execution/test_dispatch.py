@@ -114,7 +114,7 @@ def bits(ledger):
         {
             (part, key): (array.shape, array.tobytes())
             for part in ("whole", "short")
-            for key, array in getattr(progress, part).items()
+            for key, array in getattr(Progress.unpack(progress.packed()), part).items()
         }
         | {"probe": progress.probe.tobytes()}
         for progress in ledger.progress.values()
