@@ -49,5 +49,6 @@ if __name__ == "__main__":
         "cd",
     ):
         cpu_seconds(name, (10, 50), 19)
-        usual, wide, long = (cpu_seconds(name, size, draws) for size in (USUAL, WIDE, LONG))
+        rounds = [[cpu_seconds(name, size, draws) for size in (USUAL, WIDE, LONG)] for _ in range(3)]
+        usual, wide, long = np.median(rounds, axis=0)
         report(name, f"{usual:5.1f} s; ten times N {wide / usual:4.1f}x, ten times T {long / usual:4.1f}x")
